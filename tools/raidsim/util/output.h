@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Results go to standard output, or to a file that appears whole or not at all.
+ * Print without checking: output_close(), or main() for standard output, finds
+ * any error.
+ */
+#ifndef RAIDSIM_UTIL_OUTPUT_H
+#define RAIDSIM_UTIL_OUTPUT_H
+
+#include <stdio.h>
+
+#include "util/options.h"
+
+/* NULL or "-" is standard output.  Returns NULL after reporting why. */
+FILE *output_open(const char *path);
+/* Puts the file in place if @result is 0, else discards it.  Returns @result or its own error. */
+int output_close(FILE *out, int result);
+/* Removes the files still being written.  Safe in a signal handler. */
+void output_discard_all(void);
+
+enum output_format {
+	OUTPUT_TEXT,
+	OUTPUT_JSON,
+	OUTPUT_CSV,
+};
+
+struct output_options {
+	const char *path;
+	bool json, csv;
+};
+
+/* Groups over struct output_options.  The parser refuses --json with --csv. */
+extern const struct option_group output_file_group; /* --output */
+extern const struct option_group output_json_group; /* --output, --json */
+extern const struct option_group output_table_group; /* --output, --json, --csv */
+
+enum output_format output_format(const struct output_options *options);
+
+#endif

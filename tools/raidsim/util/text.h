@@ -1,0 +1,17 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Small things done to strings. */
+#ifndef RAIDSIM_UTIL_TEXT_H
+#define RAIDSIM_UTIL_TEXT_H
+
+#include "core/types.h"
+
+/* Strips white space, no-break spaces included, from both ends in place. */
+char *text_trim(char *text);
+/* Compares names as people vary them: case is ignored, and ' ', '-' and '_' are alike. */
+bool text_same_name(const char *a, const char *b);
+/* What follows @prefix in @text, or NULL if @text starts otherwise. */
+const char *text_after(const char *text, const char *prefix);
+/* A copy, to be freed, with '?' for each byte that is not valid UTF-8. */
+char *text_valid_utf8(const char *text);
+
+#endif

@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Every verb, as "VERB(name)", in the order of --help.  Included more than once. */
+
+HEADING("Manage arrays")
+
+HEADING("Inject faults")
+
+HEADING("Watch and measure")
+
+HEADING("Predict")
+
+HEADING("Work with block traces")
+
+HEADING("Reproduce published experiments")
