@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Numbers with units, as people type them in tables, messages and profiles. */
+#ifndef RS_CORE_QUANTITY_H
+#define RS_CORE_QUANTITY_H
+
+#include "types.h"
+
+#define RS_US 1000ULL
+#define RS_MS (1000 * RS_US)
+#define RS_SECOND (1000 * RS_MS)
+
+/* Ratios are kept in parts per billion. */
+#define RS_RATIO_ONE 1000000000ULL
+#define RS_PERCENT (RS_RATIO_ONE / 100)
+
+/* Room for any formatted quantity and its terminator. */
+#define RS_QUANTITY_SIZE 32
+
+enum rs_unit {
+	RS_UNIT_COUNT,	 /* 885 */
+	RS_UNIT_NS,	 /* 16.7ms; the suffix may be left off 0 only */
+	RS_UNIT_BYTES,	 /* 4096, 4K, 4KiB, 18.4GB */
+	RS_UNIT_SECTORS, /* 8 (of 512 bytes), or a size with a suffix: 4K */
+	RS_UNIT_RATIO,	 /* 0.25, 25%, 300ppm, 4x */
+};
+
+/* False if @text is malformed, too large, or finer than the unit can hold. */
+bool rs_quantity_parse(const char *text, enum rs_unit unit, u64 *value);
+
+/* Writes the text that parses back to @value exactly, and returns @text. */
+const char *rs_quantity_format(char text[RS_QUANTITY_SIZE], enum rs_unit unit, u64 value);
+
+/* What a value in @unit looks like, to follow "expected " in an error. */
+const char *rs_quantity_hint(enum rs_unit unit);
+
+#endif
