@@ -1,10 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /* A chart as data.  It belongs to a result, and result_chart() makes it. */
-#ifndef RESULTS_CHART_H
-#define RESULTS_CHART_H
+#ifndef RAIDSIM_RESULTS_CHART_H
+#define RAIDSIM_RESULTS_CHART_H
 
-#include <stdbool.h>
-#include <stddef.h>
+#include "util/error.h"
 
 struct latency;
 
@@ -57,12 +56,14 @@ struct chart {
 	size_t nr_marks;
 };
 
+extern const char *const chart_style_names[CHART_STYLES];
+
 struct chart *chart_new(const char *key, const char *title, const char *x_label,
 			const char *y_label);
 void chart_free(struct chart *chart);
 
 struct chart_series *chart_series(struct chart *chart, enum chart_style style, const char *name,
-				  ...) __attribute__((format(printf, 3, 4)));
+				  ...) __printf(3, 4);
 void chart_point(struct chart_series *series, double x, double y);
 /* The x of the category called @name, which is added if it is new. */
 double chart_category(struct chart *chart, const char *name);

@@ -4,8 +4,8 @@
  * buckets, so a quantile is within 0.1% of the true one; the count, the extremes,
  * the mean and the variance do not depend on the buckets.
  */
-#ifndef RESULTS_LATENCY_H
-#define RESULTS_LATENCY_H
+#ifndef RAIDSIM_RESULTS_LATENCY_H
+#define RAIDSIM_RESULTS_LATENCY_H
 
 #include "core/types.h"
 

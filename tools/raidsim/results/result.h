@@ -1,20 +1,18 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * What a verb found out, as data: a set-up, summary figures, tables, charts and
- * notes.  A verb builds one and hands it to output_result(), which gives it text,
+ * notes.  A verb builds one and hands it to emit_result(), which gives it text,
  * JSON, CSV and HTML.  Documentation/results.rst describes the stored form.
  *
  * A key is snake_case and ends in its unit (mean_ms, mib_s, duration_s, bytes,
  * busy_pct).  Printers take the unit from the key, so a label does not repeat it.
  * Every string is copied, and building cannot fail.
  */
-#ifndef RESULTS_RESULT_H
-#define RESULTS_RESULT_H
-
-#include <stdbool.h>
-#include <stddef.h>
+#ifndef RAIDSIM_RESULTS_RESULT_H
+#define RAIDSIM_RESULTS_RESULT_H
 
 #include "results/chart.h"
+#include "util/error.h"
 
 struct latency;
 
@@ -59,27 +57,25 @@ struct result {
 	size_t nr_notes;
 };
 
-#define RESULT_PRINTF(at) __attribute__((format(printf, at, (at) + 1)))
-
-struct result *result_new(const char *kind, const char *title, ...) RESULT_PRINTF(2);
+struct result *result_new(const char *kind, const char *title, ...) __printf(2, 3);
 void result_free(struct result *result);
 
 /* Setting a key again replaces its value. */
 void result_setup(struct result *result, const char *key, const char *label, const char *format,
-		  ...) RESULT_PRINTF(4);
+		  ...) __printf(4, 5);
 void result_setup_number(struct result *result, const char *key, const char *label, double number);
 void result_figure(struct result *result, const char *key, const char *label, double number);
 void result_figure_text(struct result *result, const char *key, const char *label,
-			const char *format, ...) RESULT_PRINTF(4);
+			const char *format, ...) __printf(4, 5);
 /* The figures mean_ms, stddev_ms, p50_ms, p90_ms, p99_ms and max_ms. */
 void result_latency_figures(struct result *result, const struct latency *latency);
-void result_note(struct result *result, const char *format, ...) RESULT_PRINTF(2);
+void result_note(struct result *result, const char *format, ...) __printf(2, 3);
 
 /* Declare every column, then add the cells from left to right, row after row. */
 struct result_table *result_table(struct result *result, const char *key, const char *title);
 void result_column(struct result_table *table, const char *key, const char *label);
 void result_cell(struct result_table *table, double number);
-void result_cell_text(struct result_table *table, const char *format, ...) RESULT_PRINTF(2);
+void result_cell_text(struct result_table *table, const char *format, ...) __printf(2, 3);
 /* The columns mean_ms, p50_ms, p90_ms, p99_ms and max_ms, and their cells. */
 void result_latency_columns(struct result_table *table);
 void result_latency_cells(struct result_table *table, const struct latency *latency);

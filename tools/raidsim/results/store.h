@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The stored form of a result, which Documentation/results.rst describes. */
+#ifndef RAIDSIM_RESULTS_STORE_H
+#define RAIDSIM_RESULTS_STORE_H
+
+#include <stdio.h>
+
+#include "results/result.h"
+
+#define STORE_VERSION 1
+#define STORE_VERSION_KEY "raidsim_result"
+
+void store_print(FILE *out, const struct result *result);
+
+/* NULL after reporting what is wrong with the file. */
+struct result *store_load(const char *path);
+
+#endif
