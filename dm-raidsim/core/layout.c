@@ -1,0 +1,196 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "layout.h"
+
+const char *const rs_level_names[RS_LEVELS] = {
+	[RS_LEVEL_0] = "0",   [RS_LEVEL_1] = "1", [RS_LEVEL_01] = "01",
+	[RS_LEVEL_10] = "10", [RS_LEVEL_5] = "5",
+};
+
+const char *const rs_layout_names[RS_LAYOUTS] = {
+	[RS_LEFT_SYMMETRIC] = "left-symmetric",
+	[RS_LEFT_ASYMMETRIC] = "left-asymmetric",
+	[RS_RIGHT_SYMMETRIC] = "right-symmetric",
+	[RS_RIGHT_ASYMMETRIC] = "right-asymmetric",
+};
+
+const char *rs_geometry_init(struct rs_geometry *geo, enum rs_level level, enum rs_layout layout,
+			     u32 members, u32 unit_sectors)
+{
+	u32 columns = members;
+
+	if (!members || members > RS_MAX_MEMBERS)
+		return "An array has 1 to 64 members";
+	if (unit_sectors < RS_MIN_UNIT_SECTORS || unit_sectors > RS_MAX_UNIT_SECTORS)
+		return "The unit must be between 4 KiB and 16 MiB";
+	if (unit_sectors % RS_MIN_UNIT_SECTORS)
+		return "The unit must be a multiple of 4 KiB";
+
+	switch (level) {
+	case RS_LEVEL_1:
+		if (members < 2)
+			return "Level 1 needs at least 2 members";
+		columns = 1;
+		break;
+	case RS_LEVEL_01:
+	case RS_LEVEL_10:
+		if (members % 2)
+			return "Levels 01 and 10 need an even number of members";
+		columns = members / 2;
+		break;
+	case RS_LEVEL_5:
+		if (members < 3)
+			return "Level 5 needs at least 3 members";
+		columns = members - 1;
+		break;
+	default:
+		break;
+	}
+
+	*geo = (struct rs_geometry){
+		.level = level,
+		.layout = level == RS_LEVEL_5 ? layout : RS_LEFT_SYMMETRIC,
+		.members = members,
+		.unit_sectors = unit_sectors,
+		.columns = columns,
+		.stripe_sectors = columns * unit_sectors,
+		.everyone = U64_MAX >> (RS_MAX_MEMBERS - members),
+	};
+	return NULL;
+}
+
+bool rs_geometry_equal(const struct rs_geometry *a, const struct rs_geometry *b)
+{
+	return a->level == b->level && a->layout == b->layout && a->members == b->members &&
+	       a->unit_sectors == b->unit_sectors;
+}
+
+u64 rs_member_rows(const struct rs_geometry *geo, u64 array_sectors)
+{
+	if (geo->columns == 1)
+		return array_sectors;
+	return div_u64(array_sectors + geo->stripe_sectors - 1, geo->stripe_sectors) *
+	       geo->unit_sectors;
+}
+
+u64 rs_array_sectors(const struct rs_geometry *geo, u64 member_rows)
+{
+	return div_u64(member_rows, geo->unit_sectors) * geo->stripe_sectors;
+}
+
+u32 rs_member_column(const struct rs_geometry *geo, u64 stripe, u32 member)
+{
+	u32 parity;
+
+	switch (geo->level) {
+	case RS_LEVEL_10:
+		return member / 2;
+	case RS_LEVEL_5:
+		parity = rs_parity_member(geo, stripe);
+		if (member == parity)
+			return RS_PARITY_COLUMN;
+		if (member < parity)
+			return rs_is_symmetric(geo) ? member + geo->columns - parity : member;
+		return rs_is_symmetric(geo) ? member - parity - 1 : member - 1;
+	default:
+		return member % geo->columns;
+	}
+}
+
+u64 rs_peers(const struct rs_geometry *geo, u32 member)
+{
+	if (geo->level == RS_LEVEL_5)
+		return geo->everyone & ~BIT_ULL(member);
+	return rs_column_members(geo, 0, rs_member_column(geo, 0, member)) & ~BIT_ULL(member);
+}
+
+bool rs_survives(const struct rs_geometry *geo, u64 lost)
+{
+	u64 rest = lost;
+
+	if (geo->level == RS_LEVEL_5)
+		return !(lost & (lost - 1));
+	while (rest)
+		if (!(rs_peers(geo, rs_pop_member(&rest)) & ~lost))
+			return false;
+	return true;
+}
+
+u64 rs_touched_members(const struct rs_geometry *geo, struct rs_span sectors)
+{
+	struct rs_place at = rs_locate(geo, sectors.start);
+	u64 sector = sectors.start - at.offset;
+	u64 members = 0;
+
+	for (; sector < sectors.end && members != geo->everyone; sector += geo->unit_sectors) {
+		members |= rs_column_members(geo, at.stripe, at.column);
+		if (++at.column == geo->columns) {
+			at.column = 0;
+			at.stripe++;
+		}
+	}
+	return members;
+}
+
+struct rs_span rs_touched_rows(const struct rs_geometry *geo, struct rs_span sectors)
+{
+	const struct rs_place first = rs_locate(geo, sectors.start);
+	const struct rs_place last = rs_locate(geo, sectors.end - 1);
+	const bool one_stripe = first.stripe == last.stripe;
+	struct rs_span rows = { first.row, last.row + 1 };
+
+	/* A neighbouring column in the same stripe takes the range to the unit's edge. */
+	if (first.column < (one_stripe ? last.column : geo->columns - 1))
+		rows.start -= first.offset;
+	if (last.column > (one_stripe ? first.column : 0))
+		rows.end += geo->unit_sectors - 1 - last.offset;
+	return rows;
+}
+
+/* The row that parts a member's data below @sector from the rest. */
+static u64 row_at(const struct rs_geometry *geo, u32 member, u64 sector)
+{
+	const struct rs_place at = rs_locate(geo, sector);
+	const u32 column = rs_member_column(geo, at.stripe, member);
+
+	if (column == at.column)
+		return at.row;
+	return at.row - at.offset + (column < at.column ? geo->unit_sectors : 0);
+}
+
+/* The first stripe from @stripe on whose parity is on @member. */
+static u64 next_parity_stripe(const struct rs_geometry *geo, u64 stripe, u32 member)
+{
+	const u32 parity = rs_parity_member(geo, stripe);
+
+	if (geo->layout <= RS_LEFT_ASYMMETRIC)
+		return stripe + (parity + geo->members - member) % geo->members;
+	return stripe + (member + geo->members - parity) % geo->members;
+}
+
+bool rs_next_extent(const struct rs_geometry *geo, struct rs_span sectors, u32 member,
+		    struct rs_span *rows)
+{
+	rows->start = rows->end ? rows->end : row_at(geo, member, sectors.start);
+	rows->end = row_at(geo, member, sectors.end);
+
+	if (geo->level == RS_LEVEL_5 && rows->start < rows->end) {
+		const u64 stripe = div_u64(rows->start, geo->unit_sectors);
+		u64 parity_stripe = next_parity_stripe(geo, stripe, member);
+
+		if (parity_stripe == stripe) {
+			rows->start = (stripe + 1) * geo->unit_sectors;
+			parity_stripe += geo->members;
+		}
+		rows->end = min(rows->end, parity_stripe * geo->unit_sectors);
+	}
+	return rows->start < rows->end;
+}
+
+u64 rs_row_sector(const struct rs_geometry *geo, u32 member, u64 row)
+{
+	u32 offset;
+	const u64 stripe = div_u64_rem(row, geo->unit_sectors, &offset);
+	const u64 column = rs_member_column(geo, stripe, member);
+
+	return stripe * geo->stripe_sectors + column * geo->unit_sectors + offset;
+}

@@ -1,0 +1,239 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "plan.h"
+
+const char *const rs_method_names[RS_METHODS] = {
+	[RS_METHOD_READ] = "read",
+	[RS_METHOD_DEGRADED_READ] = "degraded-read",
+	[RS_METHOD_WRITE] = "write",
+	[RS_METHOD_MIRROR] = "mirror",
+	[RS_METHOD_FULL_STRIPE] = "full-stripe",
+	[RS_METHOD_RMW] = "rmw",
+	[RS_METHOD_RECONSTRUCT] = "reconstruct",
+	[RS_METHOD_NO_PARITY] = "no-parity",
+	[RS_METHOD_DISCARD] = "discard",
+	[RS_METHOD_WRITE_ZEROES] = "write-zeroes",
+};
+
+const char *const rs_write_policy_names[RS_WRITE_POLICIES] = {
+	[RS_WRITE_AUTO] = "auto",
+	[RS_WRITE_RMW] = "rmw",
+	[RS_WRITE_RECONSTRUCT] = "reconstruct",
+};
+
+u64 rs_piece_end(const struct rs_geometry *geo, struct rs_span sectors)
+{
+	const u64 length = sectors.end - sectors.start;
+	u64 stripes;
+	u32 offset;
+
+	div_u64_rem(sectors.start, geo->stripe_sectors, &offset);
+	if (offset || length <= geo->stripe_sectors)
+		return sectors.start + min_t(u64, length, geo->stripe_sectors - offset);
+
+	stripes = min_t(u64, div_u64(length, geo->stripe_sectors),
+			RS_PIECE_ROWS / geo->unit_sectors);
+	return sectors.start + max_t(u64, stripes, 1) * geo->stripe_sectors;
+}
+
+struct rs_span rs_lock_span(const struct rs_geometry *geo, struct rs_span sectors)
+{
+	return geo->level == RS_LEVEL_5 ? rs_touched_rows(geo, sectors) : sectors;
+}
+
+static void add_band(struct rs_plan *plan, u64 start, u64 end, u64 data)
+{
+	if (start < end && data)
+		plan->bands[plan->nr_bands++] =
+			(struct rs_band){ .rows = { start, end }, .data = data };
+}
+
+/*
+ * A piece covers its first column from some row down, its last column down to
+ * some row, and all of the columns between.  Those two rows part the bands.
+ */
+static void cut_bands(struct rs_plan *plan, const struct rs_geometry *geo, struct rs_span piece)
+{
+	const struct rs_place first = rs_locate(geo, piece.start);
+	const struct rs_place last = rs_locate(geo, piece.end - 1);
+	const u64 top = first.row - first.offset, bottom = top + geo->unit_sectors;
+	const u64 from = first.row, to = last.row + 1;
+	u64 head, tail, all;
+
+	plan->stripe = first.stripe;
+	plan->stripes = last.stripe - first.stripe + 1;
+	plan->nr_bands = 0;
+
+	if (piece.end - piece.start >= geo->stripe_sectors) {
+		add_band(plan, from, to, geo->everyone);
+		return;
+	}
+
+	head = rs_column_members(geo, first.stripe, first.column);
+	if (first.column == last.column) {
+		add_band(plan, from, to, head);
+		return;
+	}
+
+	tail = rs_column_members(geo, first.stripe, last.column);
+	all = rs_touched_members(geo, piece);
+	add_band(plan, top, min(from, to), all & ~head);
+	add_band(plan, min(from, to), max(from, to), from < to ? all : all & ~(head | tail));
+	add_band(plan, max(from, to), bottom, all & ~tail);
+}
+
+static void sum_bands(struct rs_plan *plan)
+{
+	plan->data = 0;
+	plan->read = 0;
+	plan->write = 0;
+	for (u32 i = 0; i < plan->nr_bands; i++) {
+		plan->data |= plan->bands[i].data;
+		plan->read |= plan->bands[i].read;
+		plan->write |= plan->bands[i].write;
+	}
+}
+
+/* The two methods read complementary sets: what is written, or what is not. */
+static u64 pre_reads(const struct rs_geometry *geo, const struct rs_band *band, u64 parity,
+		     enum rs_method method)
+{
+	const u64 written = band->data | parity;
+
+	return method == RS_METHOD_RMW ? written : geo->everyone & ~written;
+}
+
+/* The member reads that a method takes, or U32_MAX if one cannot be made. */
+static u32 cost(const struct rs_plan *plan, const struct rs_geometry *geo, u64 parity,
+		enum rs_method method, u64 unreadable)
+{
+	u64 above = 0, above_end = 0;
+	u32 reads = 0;
+
+	for (u32 i = 0; i < plan->nr_bands; i++) {
+		const struct rs_band *band = &plan->bands[i];
+		const u64 read = pre_reads(geo, band, parity, method);
+
+		if (read & unreadable)
+			return U32_MAX;
+		reads += hweight64(band->rows.start == above_end ? read & ~above : read);
+		above = read;
+		above_end = band->rows.end;
+	}
+	return reads;
+}
+
+static enum rs_method choose_method(const struct rs_plan *plan, const struct rs_geometry *geo,
+				    u64 parity, const struct rs_condition *condition)
+{
+	const u32 rmw = cost(plan, geo, parity, RS_METHOD_RMW, condition->unreadable);
+	const u32 rcw = cost(plan, geo, parity, RS_METHOD_RECONSTRUCT, condition->unreadable);
+
+	if (rcw == U32_MAX)
+		return RS_METHOD_RMW;
+	if (rmw == U32_MAX || condition->parity_stale || condition->policy == RS_WRITE_RECONSTRUCT)
+		return RS_METHOD_RECONSTRUCT;
+	return condition->policy == RS_WRITE_RMW || rmw <= rcw ? RS_METHOD_RMW :
+								 RS_METHOD_RECONSTRUCT;
+}
+
+static bool plan_parity_update(struct rs_plan *plan, const struct rs_geometry *geo,
+			       const struct rs_condition *condition)
+{
+	const u64 parity = BIT_ULL(rs_parity_member(geo, plan->stripe));
+
+	if (parity & condition->absent) {
+		plan->method = RS_METHOD_NO_PARITY;
+		return true;
+	}
+
+	plan->method = choose_method(plan, geo, parity, condition);
+	for (u32 i = 0; i < plan->nr_bands; i++) {
+		struct rs_band *band = &plan->bands[i];
+
+		band->write |= parity;
+		band->read = pre_reads(geo, band, parity, plan->method);
+		/* A lost column that is only partly written needs one method in each band. */
+		if (band->read & condition->unreadable)
+			band->read ^= geo->everyone;
+		if (band->read & condition->unreadable)
+			return false;
+	}
+	return true;
+}
+
+bool rs_plan_write(struct rs_plan *plan, const struct rs_geometry *geo, struct rs_span piece,
+		   const struct rs_condition *condition)
+{
+	if (!rs_survives(geo, condition->absent))
+		return false;
+
+	cut_bands(plan, geo, piece);
+	for (u32 i = 0; i < plan->nr_bands; i++)
+		plan->bands[i].write = plan->bands[i].data & ~condition->absent;
+
+	if (geo->level != RS_LEVEL_5)
+		plan->method = geo->level == RS_LEVEL_0 ? RS_METHOD_WRITE : RS_METHOD_MIRROR;
+	else if (plan->bands[0].data == geo->everyone)
+		plan->method = RS_METHOD_FULL_STRIPE;
+	else if (!plan_parity_update(plan, geo, condition))
+		return false;
+
+	sum_bands(plan);
+	return true;
+}
+
+bool rs_plan_read(struct rs_plan *plan, const struct rs_geometry *geo, struct rs_span piece,
+		  u64 unreadable)
+{
+	cut_bands(plan, geo, piece);
+	plan->method = RS_METHOD_READ;
+	for (u32 i = 0; i < plan->nr_bands; i++) {
+		struct rs_band *band = &plan->bands[i];
+
+		band->read = band->data;
+		if (band->data & unreadable) {
+			if (!rs_survives(geo, unreadable))
+				return false;
+			band->read = geo->everyone & ~unreadable;
+			plan->method = RS_METHOD_DEGRADED_READ;
+		}
+	}
+	sum_bands(plan);
+	return true;
+}
+
+void rs_plan_clip(struct rs_plan *plan, struct rs_span rows)
+{
+	u32 kept = 0;
+
+	for (u32 i = 0; i < plan->nr_bands; i++) {
+		struct rs_band band = plan->bands[i];
+
+		band.rows.start = max(band.rows.start, rows.start);
+		band.rows.end = min(band.rows.end, rows.end);
+		if (band.rows.start < band.rows.end)
+			plan->bands[kept++] = band;
+	}
+	plan->nr_bands = kept;
+	sum_bands(plan);
+}
+
+bool rs_plan_next_extent(const struct rs_plan *plan, u32 member, bool write, struct rs_span *rows)
+{
+	bool found = false;
+
+	for (u32 i = 0; i < plan->nr_bands; i++) {
+		const struct rs_band *band = &plan->bands[i];
+
+		if (band->rows.end <= rows->end ||
+		    !((write ? band->write : band->read) & BIT_ULL(member)))
+			continue;
+		if (!found)
+			rows->start = band->rows.start;
+		else if (band->rows.start != rows->end)
+			break;
+		rows->end = band->rows.end;
+		found = true;
+	}
+	return found;
+}

@@ -1,0 +1,206 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "super.h"
+
+/* Regions of 4 MiB a member, or as much larger as the bitmap needs. */
+#define MIN_REGION_SHIFT 13
+
+_Static_assert(sizeof(struct rs_raw_super) == RS_SUPER_BYTES, "the superblock is one 4 KiB block");
+
+u32 rs_region_shift(u64 member_rows)
+{
+	u32 shift = MIN_REGION_SHIFT;
+
+	while ((member_rows - 1) >> shift >= RS_BITMAP_BITS)
+		shift++;
+	return shift;
+}
+
+static u32 sum(const struct rs_raw_super *raw, rs_checksum_fn checksum)
+{
+	return checksum((const u8 *)raw + RS_SUPER_SUMMED_FROM,
+			sizeof(*raw) - RS_SUPER_SUMMED_FROM);
+}
+
+void rs_super_encode(struct rs_raw_super *raw, const struct rs_identity *identity, u32 role,
+		     const struct rs_ledger *ledger, rs_checksum_fn checksum)
+{
+	memset(raw, 0, sizeof(*raw));
+	memcpy(raw->magic, RS_SUPER_MAGIC, sizeof(raw->magic));
+	memcpy(raw->uuid, identity->uuid, sizeof(raw->uuid));
+	raw->version = cpu_to_le32(RS_SUPER_VERSION);
+	raw->level = cpu_to_le32(identity->geo.level);
+	raw->layout = cpu_to_le32(identity->geo.layout);
+	raw->members = cpu_to_le32(identity->geo.members);
+	raw->unit_sectors = cpu_to_le32(identity->geo.unit_sectors);
+	raw->array_sectors = cpu_to_le64(identity->array_sectors);
+	raw->block_bytes = cpu_to_le32(identity->block_bytes);
+	raw->region_shift = cpu_to_le32(identity->region_shift);
+	raw->role = cpu_to_le32(role);
+	raw->nr_holes = cpu_to_le32(ledger->nr_holes);
+	raw->events = cpu_to_le64(ledger->events);
+	raw->settled = cpu_to_le64(ledger->settled);
+	raw->synced_rows = cpu_to_le64(ledger->synced_rows);
+
+	for (u32 i = 0; i < identity->geo.members; i++) {
+		raw->roles[i].device_id = cpu_to_le64(ledger->roles[i].device_id);
+		raw->roles[i].generation = cpu_to_le64(ledger->roles[i].generation);
+		raw->roles[i].valid_rows = cpu_to_le64(ledger->roles[i].valid_rows);
+	}
+	for (u32 i = 0; i < ledger->nr_holes; i++) {
+		const struct rs_hole *hole = &ledger->holes[i];
+
+		raw->holes[i].row = cpu_to_le64(hole->rows.start);
+		raw->holes[i].sectors = cpu_to_le32(hole->rows.end - hole->rows.start);
+		raw->holes[i].member = cpu_to_le32(hole->member);
+	}
+	raw->checksum = cpu_to_le32(sum(raw, checksum));
+}
+
+static enum rs_super_verdict inspect(const struct rs_raw_super *raw, rs_checksum_fn checksum)
+{
+	if (!raw || memcmp(raw->magic, RS_SUPER_MAGIC, sizeof(raw->magic)) != 0)
+		return RS_SUPER_ABSENT;
+	if (le32_to_cpu(raw->version) > RS_SUPER_VERSION)
+		return RS_SUPER_TOO_NEW;
+	if (!raw->version || le32_to_cpu(raw->checksum) != sum(raw, checksum))
+		return RS_SUPER_DAMAGED;
+	return RS_SUPER_VALID;
+}
+
+static bool decode_identity(struct rs_identity *identity, const struct rs_raw_super *raw)
+{
+	const u32 level = le32_to_cpu(raw->level), layout = le32_to_cpu(raw->layout);
+
+	if (level >= RS_LEVELS || layout >= RS_LAYOUTS ||
+	    rs_geometry_init(&identity->geo, level, layout, le32_to_cpu(raw->members),
+			     le32_to_cpu(raw->unit_sectors)))
+		return false;
+
+	memcpy(identity->uuid, raw->uuid, sizeof(identity->uuid));
+	identity->array_sectors = le64_to_cpu(raw->array_sectors);
+	identity->block_bytes = le32_to_cpu(raw->block_bytes);
+	identity->region_shift = le32_to_cpu(raw->region_shift);
+
+	return identity->array_sectors && identity->block_bytes >= 512 &&
+	       RS_SUPER_BYTES % identity->block_bytes == 0 &&
+	       identity->region_shift ==
+		       rs_region_shift(rs_member_rows(&identity->geo, identity->array_sectors));
+}
+
+static bool decode_ledger(struct rs_ledger *ledger, const struct rs_raw_super *raw, u32 members)
+{
+	memset(ledger, 0, sizeof(*ledger));
+	ledger->events = le64_to_cpu(raw->events);
+	ledger->settled = le64_to_cpu(raw->settled);
+	ledger->synced_rows = le64_to_cpu(raw->synced_rows);
+	ledger->nr_holes = le32_to_cpu(raw->nr_holes);
+	if (ledger->nr_holes > RS_MAX_HOLES)
+		return false;
+
+	for (u32 i = 0; i < members; i++) {
+		ledger->roles[i].device_id = le64_to_cpu(raw->roles[i].device_id);
+		ledger->roles[i].generation = le64_to_cpu(raw->roles[i].generation);
+		ledger->roles[i].valid_rows = le64_to_cpu(raw->roles[i].valid_rows);
+	}
+	for (u32 i = 0; i < ledger->nr_holes; i++) {
+		struct rs_hole *hole = &ledger->holes[i];
+
+		hole->rows.start = le64_to_cpu(raw->holes[i].row);
+		hole->rows.end = hole->rows.start + le32_to_cpu(raw->holes[i].sectors);
+		hole->member = le32_to_cpu(raw->holes[i].member);
+		if (hole->member >= members)
+			return false;
+	}
+	return true;
+}
+
+enum rs_super_verdict rs_super_decode(struct rs_super *super,
+				      const struct rs_raw_super *const copies[RS_SUPER_COPIES],
+				      rs_checksum_fn checksum)
+{
+	enum rs_super_verdict best = RS_SUPER_ABSENT;
+	const struct rs_raw_super *raw = NULL;
+
+	/* Copies are written in order, so the first valid one is the newest. */
+	for (u32 i = 0; i < RS_SUPER_COPIES && !raw; i++) {
+		best = max(best, inspect(copies[i], checksum));
+		if (best == RS_SUPER_TOO_NEW)
+			break;
+		if (best == RS_SUPER_VALID)
+			raw = copies[i];
+	}
+	if (!raw)
+		return best;
+
+	super->role = le32_to_cpu(raw->role);
+	if (!decode_identity(&super->identity, raw) ||
+	    !decode_ledger(&super->ledger, raw, super->identity.geo.members) ||
+	    (super->role != RS_ROLE_SPARE && super->role >= super->identity.geo.members))
+		return RS_SUPER_DAMAGED;
+	return RS_SUPER_VALID;
+}
+
+static bool votes(const struct rs_super *super)
+{
+	return super && super->role != RS_ROLE_SPARE;
+}
+
+/* Whether @witness saw @member's role change hands after @member took it. */
+static bool outlived(const struct rs_super *witness, const struct rs_super *member)
+{
+	return witness->ledger.roles[member->role].generation >
+	       member->ledger.roles[member->role].generation;
+}
+
+bool rs_supers_diverged(const struct rs_super *a, const struct rs_super *b)
+{
+	return votes(a) && votes(b) && outlived(a, b) && outlived(b, a);
+}
+
+bool rs_super_is_current(const struct rs_super *super, const struct rs_ledger *ledger)
+{
+	/* The last test catches a member that was restored from an old image. */
+	return votes(super) && ledger->roles[super->role].device_id &&
+	       ledger->roles[super->role].device_id == super->ledger.roles[super->role].device_id &&
+	       super->ledger.events >= ledger->settled;
+}
+
+/* A commit that was cut short may be known to one member only, even a stale one. */
+static void heed_witness(struct rs_ledger *ledger, const struct rs_super *witness)
+{
+	for (u32 i = 0; i < witness->identity.geo.members; i++) {
+		const u64 generation = witness->ledger.roles[i].generation;
+
+		if (generation > ledger->roles[i].generation) {
+			rs_ledger_appoint(ledger, i, 0);
+			ledger->roles[i].generation = generation;
+		}
+	}
+	ledger->events = max(ledger->events, witness->ledger.events);
+}
+
+int rs_super_elect(struct rs_ledger *ledger, const struct rs_super *const supers[], u32 count)
+{
+	int newest = -1;
+
+	for (u32 i = 0; i < count; i++) {
+		bool stale = !votes(supers[i]);
+
+		for (u32 j = 0; j < count && votes(supers[i]); j++) {
+			if (rs_supers_diverged(supers[i], supers[j]))
+				return -1;
+			stale |= votes(supers[j]) && outlived(supers[j], supers[i]);
+		}
+		if (!stale &&
+		    (newest < 0 || supers[i]->ledger.events > supers[newest]->ledger.events))
+			newest = (int)i;
+	}
+	if (newest < 0)
+		return -1;
+
+	*ledger = supers[newest]->ledger;
+	for (u32 i = 0; i < count; i++)
+		if (votes(supers[i]))
+			heed_witness(ledger, supers[i]);
+	return newest;
+}
