@@ -186,6 +186,18 @@ bool rs_next_extent(const struct rs_geometry *geo, struct rs_span sectors, u32 m
 	return rows->start < rows->end;
 }
 
+bool rs_next_extent_through(const struct rs_geometry *geo, struct rs_span sectors, u32 member,
+			    struct rs_span *rows)
+{
+	struct rs_span next;
+
+	if (!rs_next_extent(geo, sectors, member, rows))
+		return false;
+	for (next = *rows; rs_next_extent(geo, sectors, member, &next);)
+		rows->end = next.end;
+	return true;
+}
+
 u64 rs_row_sector(const struct rs_geometry *geo, u32 member, u64 row)
 {
 	u32 offset;

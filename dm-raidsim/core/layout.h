@@ -153,6 +153,10 @@ struct rs_span rs_touched_rows(const struct rs_geometry *geo, struct rs_span sec
 bool rs_next_extent(const struct rs_geometry *geo, struct rs_span sectors, u32 member,
 		    struct rs_span *rows);
 
+/* Steps like rs_next_extent(), but through one extent that takes in the parity between. */
+bool rs_next_extent_through(const struct rs_geometry *geo, struct rs_span sectors, u32 member,
+			    struct rs_span *rows);
+
 /* The array sector at a member's row, which must not hold parity. */
 u64 rs_row_sector(const struct rs_geometry *geo, u32 member, u64 row);
 
