@@ -1,0 +1,48 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The discrete-event simulator.  Every decision in it is taken by the driver's
+ * own code in core/; what is here moves requests between those decisions as the
+ * driver does, and keeps the clock.  It has no global state, so runs can share threads.
+ */
+#ifndef SIM_SIM_H
+#define SIM_SIM_H
+
+#include "core/hostq.h"
+#include "core/model.h"
+#include "core/plan.h"
+#include "core/route.h"
+#include "sim/totals.h"
+#include "workload/source.h"
+#include "workload/steering.h"
+
+struct sim_array {
+	struct rs_geometry geo;
+	struct rs_model model; /* finished */
+	u64 missing; /* a set of members */
+	enum rs_write_policy write_policy;
+	enum rs_read_policy read_policy;
+	enum rs_parity_schedule parity_schedule;
+	u32 member_depth; /* 0 for no limit */
+	u64 seed; /* of the spindles */
+	bool split_merge; /* a request waits until the one before it is done */
+};
+
+struct sim_load {
+	/* Its requests lie within the array, and are widened to whole sectors. */
+	struct source *source;
+	/* Closed at a depth, or steered; with neither, requests come at their arrival_ns. */
+	unsigned int depth;
+	struct steering *steering;
+	/* Completions that are not counted; nor are those before @steering has settled. */
+	u64 warmup_requests;
+	/* The run ends with the source, or once either of these, if not 0, has been counted. */
+	u64 requests;
+	u64 duration_ns;
+};
+
+struct workload_shape sim_shape(const struct sim_array *array);
+
+/* On success *@totals is the caller's, for sim_totals_free(). */
+int sim_run(const struct sim_array *array, const struct sim_load *load, struct sim_totals **totals);
+
+#endif
