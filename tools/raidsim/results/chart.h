@@ -30,6 +30,7 @@ struct chart_series {
 	enum chart_style style;
 	struct chart_point *points;
 	size_t nr_points;
+	size_t capacity;
 };
 
 struct chart_axis {
@@ -52,7 +53,7 @@ struct chart {
 	size_t nr_categories;
 	struct chart_series **series;
 	size_t nr_series;
-	struct chart_mark *marks;
+	struct chart_mark *marks; /* from left to right */
 	size_t nr_marks;
 };
 
@@ -67,6 +68,8 @@ struct chart_series *chart_series(struct chart *chart, enum chart_style style, c
 void chart_point(struct chart_series *series, double x, double y);
 /* The x of the category called @name, which is added if it is new. */
 double chart_category(struct chart *chart, const char *name);
+/* NULL if @x is no category. */
+const char *chart_category_name(const struct chart *chart, double x);
 void chart_mark(struct chart *chart, double x, const char *label);
 /* A series of milliseconds against the share of samples, 0 to 1, in about 250 points. */
 void chart_cdf(struct chart *chart, enum chart_style style, const char *name,

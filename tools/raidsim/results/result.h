@@ -6,13 +6,17 @@
  *
  * A key is snake_case and ends in its unit (mean_ms, mib_s, duration_s, bytes,
  * busy_pct).  Printers take the unit from the key, so a label does not repeat it.
- * Every string is copied, and building cannot fail.
+ * Tables, charts and the columns of a table each need a key of their own.  Every
+ * string is copied, and building cannot fail.
  */
 #ifndef RAIDSIM_RESULTS_RESULT_H
 #define RAIDSIM_RESULTS_RESULT_H
 
 #include "results/chart.h"
 #include "util/error.h"
+
+#define RESULT_VERSION 1
+#define RESULT_VERSION_KEY "raidsim_result"
 
 struct latency;
 
@@ -40,6 +44,7 @@ struct result_table {
 	struct result_fields columns;
 	struct result_value *cells; /* row by row */
 	size_t nr_cells;
+	size_t capacity;
 	bool bulky; /* left out of the text form, and folded away in the page */
 };
 
@@ -55,6 +60,12 @@ struct result {
 	size_t nr_charts;
 	char **notes;
 	size_t nr_notes;
+};
+
+/* One of several results that are shown together. */
+struct result_run {
+	const char *name;
+	const struct result *result;
 };
 
 struct result *result_new(const char *kind, const char *title, ...) __printf(2, 3);
@@ -89,12 +100,14 @@ const struct result_field *result_find_field(const struct result_fields *fields,
 const struct result_table *result_find_table(const struct result *result, const char *key);
 const struct chart *result_find_chart(const struct result *result, const char *key);
 
+/* Adds the fields whose keys @all lacks.  They are borrowed: free all->items alone. */
+void result_gather_fields(struct result_fields *all, const struct result_fields *fields);
+
 size_t result_table_rows(const struct result_table *table);
 const struct result_value *result_table_cell(const struct result_table *table, size_t row,
 					     size_t column);
 
-/* Appends a field, or finds the one with this key and clears its value. */
-struct result_field *result_put_field(struct result_fields *fields, const char *key,
-				      const char *label);
+/* Whether the stored form needs this top-level key itself, so that no figure may have it. */
+bool result_key_reserved(const char *key);
 
 #endif

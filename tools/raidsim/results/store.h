@@ -7,9 +7,6 @@
 
 #include "results/result.h"
 
-#define STORE_VERSION 1
-#define STORE_VERSION_KEY "raidsim_result"
-
 void store_print(FILE *out, const struct result *result);
 
 /* NULL after reporting what is wrong with the file. */
