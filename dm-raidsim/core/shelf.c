@@ -28,6 +28,17 @@ void rs_shelf_attach(struct rs_shelf *shelf, u32 slot, struct rs_drive *drive)
 		replay_match(shelf, node);
 }
 
+void rs_shelf_rewind(struct rs_shelf *shelf)
+{
+	if (rs_shelf_next_ns(shelf) != RS_NEVER)
+		return;
+	shelf->epoch_ns = RS_NEVER;
+	shelf->controller_free_ns = 0;
+	for (u32 slot = 0; slot < shelf->width; slot++)
+		if (shelf->drives[slot])
+			shelf->drives[slot]->arm = (struct rs_track){ 0, 0 };
+}
+
 /* A drive has one event: its active access reaches its first sector, or is done. */
 static void schedule_slot(struct rs_shelf *shelf, u32 slot)
 {

@@ -40,6 +40,9 @@ void rs_shelf_init(struct rs_shelf *shelf);
 /* Puts an idle drive in @slot, or with NULL empties a slot whose drive is idle. */
 void rs_shelf_attach(struct rs_shelf *shelf, u32 slot, struct rs_drive *drive);
 
+/* Puts arms and platters back where they began, unless a drive is busy. */
+void rs_shelf_rewind(struct rs_shelf *shelf);
+
 /* @now_ns never goes back from one call to the next. */
 void rs_shelf_submit(struct rs_shelf *shelf, u32 slot, struct rs_access *access, u64 now_ns);
 

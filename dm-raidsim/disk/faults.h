@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The list of a disk's faults. */
+#ifndef RS_DISK_FAULTS_H
+#define RS_DISK_FAULTS_H
+
+#include "disk.h"
+
+#define RS_ANY_FAULT 0
+
+struct rs_disk_fault {
+	struct list_head node;
+	u32 id;		     /* never RS_ANY_FAULT */
+	struct rs_rule rule; /* under the enclosure's lock, but rule.fault is constant */
+};
+
+/* Returns the new fault's id, or a negative errno and the reason in *@error. */
+int rs_faults_add(struct rs_disk *disk, const struct rs_fault *fault, const char **error);
+
+/*
+ * Removes fault @id, or with RS_ANY_FAULT all, and lets go of the requests that
+ * they hold.  With @hangs_only, other modes stay.  Returns how many went.
+ */
+unsigned int rs_faults_remove(struct rs_disk *disk, u32 id, bool hangs_only);
+
+/* Call the rest with the enclosure's lock held. */
+
+void rs_faults_arm(struct rs_disk *disk, u64 now_ns);
+u64 rs_faults_hits(const struct rs_disk *disk);
+
+/*
+ * Asks either the hangs or all other faults about @command.  Returns the id of
+ * the last that holds it back, if one does.
+ */
+u32 rs_faults_judge(struct rs_disk *disk, const struct rs_command *command, bool hangs,
+		    struct rs_verdict *verdict);
+
+#endif

@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "worker.h"
+#include "cache.h"
+#include "enclosure.h"
+#include "io.h"
+#include "payload.h"
+
+static int transfer(struct rs_disk *disk, struct bio *bio)
+{
+	return disk->cache ? rs_cache_serve(disk->cache, bio) : submit_bio_wait(bio);
+}
+
+/*
+ * The writer's pages are not ours to change.  So a write is stored as it came,
+ * and the block at byte @offset of it is then overwritten with a damaged copy.
+ */
+static int damage_block(const struct rs_disk_io *io, u32 offset)
+{
+	const struct rs_verdict *verdict = &io->verdict;
+	struct rs_disk *disk = io->disk;
+	u32 block_bytes = disk->block_sectors << SECTOR_SHIFT;
+	struct bvec_iter iter = io->bio->bi_iter;
+	u8 *data = page_address(disk->scratch);
+	struct bio_vec vec;
+	struct bio bio;
+	int err;
+
+	/* A torn write may end before it. */
+	if (offset + block_bytes > verdict->sectors << SECTOR_SHIFT)
+		return 0;
+	bio_advance_iter(io->bio, &iter, offset);
+	rs_payload_get(io->bio, &iter, data, block_bytes);
+	for (u32 i = 0; i < verdict->nr_damaged; i++) {
+		const struct rs_damage *damage = &verdict->damage[i];
+		u32 at = damage->offset - offset;
+
+		if (at < block_bytes)
+			data[at] = (data[at] & damage->keep) ^ damage->flip;
+	}
+
+	bio_init(&bio, disk->dev->bdev, &vec, 1, REQ_OP_WRITE | (io->bio->bi_opf & REQ_FUA));
+	bio.bi_iter.bi_sector = disk->offset + verdict->sector + (offset >> SECTOR_SHIFT);
+	__bio_add_page(&bio, disk->scratch, block_bytes, 0);
+	err = transfer(disk, &bio);
+	bio_uninit(&bio);
+	return err;
+}
+
+static blk_status_t serve(struct rs_disk_io *io)
+{
+	u32 block_bytes = io->disk->block_sectors << SECTOR_SHIFT;
+	int err = transfer(io->disk, &io->clone);
+
+	if (bio_op(io->bio) == REQ_OP_WRITE)
+		for (u32 i = 0; i < io->verdict.nr_damaged && !err; i++)
+			err = damage_block(io, round_down(io->verdict.damage[i].offset, block_bytes));
+	return errno_to_blk_status(err);
+}
+
+static void lose_cache(struct rs_disk *disk, const struct rs_power_cut *cut)
+{
+	struct rs_random random;
+	int err;
+
+	rs_random_seed(&random, cut->seed, disk->slot);
+	err = rs_cache_lose(disk->cache, cut->keep_ppb, &random);
+	if (err)
+		DMERR("%s: cannot store what survived the power cut: error %d", disk->dev->name,
+		      err);
+}
+
+/* Returns false if there was no request to work on. */
+static bool work_once(struct rs_disk *disk)
+{
+	bool was_cut, released = false, stale = false;
+	struct rs_power_cut cut;
+	struct rs_disk_io *io;
+
+	spin_lock_irq(&disk->enclosure->lock);
+	was_cut = disk->cut_pending;
+	cut = disk->cut;
+	disk->cut_pending = false;
+	io = list_first_entry_or_null(&disk->deferred, struct rs_disk_io, work_node);
+	if (io) {
+		list_del(&io->work_node);
+		released = io->state == RS_IO_RELEASED;
+		stale = io->power_cuts != disk->power_cuts;
+	}
+	spin_unlock_irq(&disk->enclosure->lock);
+
+	/* First, so that no request from after the cut finds the cache as it was. */
+	if (was_cut)
+		lose_cache(disk, &cut);
+	if (!io)
+		return false;
+	if (released)
+		rs_disk_io_start(io);
+	else
+		rs_disk_io_below_done(io, stale ? BLK_STS_IOERR : serve(io));
+	return true;
+}
+
+void rs_disk_work(struct work_struct *work)
+{
+	while (work_once(container_of(work, struct rs_disk, work)))
+		cond_resched();
+}
