@@ -2,7 +2,7 @@
 /*
  * The files shipped with the tool, found from where its executable lies:
  * build/raidsim looks in the checkout, PREFIX/bin/raidsim (or sbin) in
- * PREFIX/share/raidsim/.  $RAIDSIM_DATA names a directory laid out like the latter.
+ * PREFIX/share/dm-raidsim/, which holds the same paths.  $RAIDSIM_DATA overrides both.
  */
 #ifndef RAIDSIM_UTIL_DATADIR_H
 #define RAIDSIM_UTIL_DATADIR_H

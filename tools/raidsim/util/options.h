@@ -63,9 +63,9 @@ struct option_spec {
 };
 
 /* Does not compile unless the field has the type that the option stores. */
-#define OPTION_FIELD(kind, ctype, owner, field) \
-	.type = OPTION_TYPE_##kind,             \
-	.offset = _Generic(((owner *)0)->field, ctype : offsetof(owner, field))
+#define OPTION_FIELD(kind, ctype, owner, field)                                   \
+	.type = OPTION_TYPE_##kind, .offset = _Generic(((owner *)0)->field, ctype \
+						       : offsetof(owner, field))
 
 #define OPTION_FLAG(owner, field) OPTION_FIELD(FLAG, bool, owner, field)
 #define OPTION_SWITCH(owner, field) OPTION_FIELD(SWITCH, bool, owner, field) /* on|off */
@@ -113,6 +113,8 @@ int options_parse(const struct option_use *uses, void *settings, int argc, char 
 bool options_given(const char *name);
 
 void options_print_help(FILE *out, const struct option_use *uses);
+/* A term and its wrapped explanation, in the columns of --help. */
+void options_print_row(FILE *out, const char *term, const char *text);
 /* For completion, a line an option: "--name", then its choices or its value's name. */
 void options_print_list(FILE *out, const struct option_use *uses);
 

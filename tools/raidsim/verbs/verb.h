@@ -21,6 +21,8 @@ struct verb {
 	const char *description;
 	/* One or more commands, a line each, with no indent or final newline. */
 	const char *example;
+	/* Optional: prints a part of --help that comes from a table. */
+	void (*print_help)(FILE *out);
 	/* May be NULL. */
 	const struct option_use *options;
 	size_t settings_size;

@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "util/error.h"
+
+#include <errno.h>
+#include <stdio.h>
+
+#include "util/interrupt.h"
+#include "util/progress.h"
+
+static const char *verb_name;
+static bool be_quiet;
+
+void error_set_verb(const char *name)
+{
+	verb_name = name;
+}
+
+void error_set_quiet(bool quiet)
+{
+	be_quiet = quiet;
+}
+
+bool error_is_quiet(void)
+{
+	return be_quiet;
+}
+
+static void begin_message(void)
+{
+	progress_clear();
+	fputs("raidsim: ", stderr);
+}
+
+int error_vat(const char *file, u64 line, const char *fmt, va_list args)
+{
+	begin_message();
+	if (file && line)
+		fprintf(stderr, "%s:%llu: ", file, line);
+	else if (file)
+		fprintf(stderr, "%s: ", file);
+	vfprintf(stderr, fmt, args);
+	fputc('\n', stderr);
+	return ERROR_FAILURE;
+}
+
+int error_at(const char *file, u64 line, const char *fmt, ...)
+{
+	va_list args;
+
+	va_start(args, fmt);
+	error_vat(file, line, fmt, args);
+	va_end(args);
+	return ERROR_FAILURE;
+}
+
+int error_report(const char *fmt, ...)
+{
+	va_list args;
+
+	va_start(args, fmt);
+	error_vat(NULL, 0, fmt, args);
+	va_end(args);
+	return ERROR_FAILURE;
+}
+
+int error_errno(const char *fmt, ...)
+{
+	const int cause = errno;
+	va_list args;
+
+	/* The signal is the news then, not the call that it cut short. */
+	if ((cause == EINTR || cause == EPIPE) && interrupt_pending())
+		return ERROR_FAILURE;
+
+	begin_message();
+	va_start(args, fmt);
+	vfprintf(stderr, fmt, args);
+	va_end(args);
+	fprintf(stderr, ": %s\n", strerror(cause));
+	return ERROR_FAILURE;
+}
+
+int error_usage(const char *fmt, ...)
+{
+	va_list args;
+
+	va_start(args, fmt);
+	error_vat(NULL, 0, fmt, args);
+	va_end(args);
+	if (verb_name)
+		fprintf(stderr, "Try 'raidsim %s --help'.\n", verb_name);
+	else
+		fputs("Try 'raidsim --help'.\n", stderr);
+	return ERROR_USAGE;
+}
+
+void error_warn(const char *fmt, ...)
+{
+	va_list args;
+
+	va_start(args, fmt);
+	error_vat("warning", 0, fmt, args);
+	va_end(args);
+}
+
+void error_note(const char *fmt, ...)
+{
+	va_list args;
+
+	if (be_quiet)
+		return;
+	va_start(args, fmt);
+	error_vat(NULL, 0, fmt, args);
+	va_end(args);
+}
