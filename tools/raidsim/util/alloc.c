@@ -36,7 +36,7 @@ char *alloc_string(const char *text)
 	return alloc_check(strdup(text));
 }
 
-__printf(1, 0) static char *alloc_vprintf(const char *fmt, va_list args)
+char *alloc_vprintf(const char *fmt, va_list args)
 {
 	char *text;
 

@@ -15,6 +15,7 @@ __attribute__((returns_nonnull)) void *alloc_grow(void *array, size_t index, siz
 						  size_t size);
 __attribute__((returns_nonnull)) char *alloc_string(const char *text);
 __attribute__((returns_nonnull)) __printf(1, 2) char *alloc_printf(const char *fmt, ...);
+__attribute__((returns_nonnull)) __printf(1, 0) char *alloc_vprintf(const char *fmt, va_list args);
 /* Appends to the allocated string *@text, which may start as NULL. */
 __printf(2, 3) void alloc_append(char **text, const char *fmt, ...);
 
