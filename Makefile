@@ -2,7 +2,7 @@
 
 VERSION := $(shell cat VERSION)
 PREFIX ?= /usr/local
-DATADIR := $(PREFIX)/share/dm-raidsim
+DATADIR := $(PREFIX)/share/raidsim
 
 LIBRARIES := devmapper blkid liburing libtracefs libtraceevent json-c inih zlib gsl
 
@@ -63,7 +63,7 @@ unit-tests: $(UNIT_TESTS)
 # For the running kernel, for the headers in KDIR, or for the guest kernel KERNEL=6.1|6.12|debug.
 KDIR ?= $(if $(KERNEL),$$(tools/vm/kernel $(KERNEL))/build,/lib/modules/$(shell uname -r)/build)
 module:
-	$(Q)scripts/build-module "$(KDIR)" build/module/$(or $(KERNEL),native) KCFLAGS=$(WERROR)
+	+$(Q)scripts/build-module "$(KDIR)" build/module/$(or $(KERNEL),native) KCFLAGS=$(WERROR)
 
 clean:
 	rm -rf build
