@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A user's fio job file, turned on one device whatever files it names. */
+#ifndef RAIDSIM_FIO_JOB_H
+#define RAIDSIM_FIO_JOB_H
+
+#include "util/error.h"
+
+struct job {
+	char *text; /* for fio */
+	char *replaced; /* a file or directory that the job named itself, or NULL */
+	bool writes; /* or may: it replays a log, or a variable decides */
+	bool direct; /* somewhere it asks to bypass the page cache */
+};
+
+int job_load(struct job *job, const char *path, const char *device);
+void job_release(struct job *job);
+
+#endif

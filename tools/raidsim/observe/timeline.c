@@ -1,0 +1,247 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "observe/timeline.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "util/alloc.h"
+#include "util/units.h"
+
+/* Doubles into a whole second. */
+#define FIRST_WIDTH_NS (NSEC_PER_SEC / 512)
+/* With fewer requests in a bin, a chart shows little but their chance. */
+#define BIN_REQUESTS_WANTED 16
+#define BINS_MIN 60
+
+static u64 width_ns(const struct timeline *timeline)
+{
+	return FIRST_WIDTH_NS << timeline->joins;
+}
+
+static void join_bins(struct timeline *timeline)
+{
+	for (unsigned int i = 1; i < TIMELINE_BINS; i++) {
+		const struct timeline_bin from = timeline->bins[i];
+		struct timeline_bin *to = &timeline->bins[i / 2];
+
+		timeline->bins[i] = (struct timeline_bin){};
+		to->read_bytes += from.read_bytes;
+		to->written_bytes += from.written_bytes;
+		to->requests += from.requests;
+		to->errors += from.errors;
+		to->total_ns += from.total_ns;
+		to->max_ns = max(to->max_ns, from.max_ns);
+		to->host_samples += from.host_samples;
+		host_add(&to->host, &from.host);
+	}
+	timeline->joins++;
+}
+
+static struct timeline_bin *bin_at(struct timeline *timeline, u64 at_ns)
+{
+	while (at_ns / width_ns(timeline) >= TIMELINE_BINS)
+		join_bins(timeline);
+	return &timeline->bins[at_ns / width_ns(timeline)];
+}
+
+void timeline_request(struct timeline *timeline, u64 at_ns, const struct capture_request *request)
+{
+	struct timeline_bin *bin = bin_at(timeline, at_ns);
+	const u64 bytes = (u64)request->sectors * SECTOR_BYTES;
+
+	if (request->error) {
+		bin->errors++;
+		return;
+	}
+	if (request->op == RS_OP_READ)
+		bin->read_bytes += bytes;
+	else
+		bin->written_bytes += bytes;
+	bin->requests++;
+	bin->total_ns += request->latency_ns;
+	bin->max_ns = max(bin->max_ns, request->latency_ns);
+}
+
+void timeline_host(struct timeline *timeline, u64 at_ns, const struct host_load *load)
+{
+	struct timeline_bin *bin = bin_at(timeline, at_ns - min(at_ns, load->time_ns / 2));
+
+	bin->host_samples++;
+	host_add(&bin->host, load);
+}
+
+void timeline_mark(struct timeline *timeline, u64 at_ns, const char *label)
+{
+	unsigned int at = timeline->nr_marks;
+
+	if (at == TIMELINE_MARKS_MAX)
+		return;
+	for (; at && timeline->marks[at - 1].at_ns > at_ns; at--)
+		timeline->marks[at] = timeline->marks[at - 1];
+	timeline->marks[at] = (struct timeline_mark){ at_ns, alloc_string(label) };
+	timeline->nr_marks++;
+}
+
+void timeline_release(struct timeline *timeline)
+{
+	while (timeline->nr_marks)
+		free(timeline->marks[--timeline->nr_marks].label);
+}
+
+/* The bins as they are drawn.  The marks are borrowed. */
+struct view {
+	struct timeline timeline;
+	u64 duration_ns;
+	unsigned int nr_bins;
+	struct timeline_bin total;
+};
+
+static struct view *make_view(const struct timeline *timeline, u64 duration_ns)
+{
+	struct view *view = alloc_zeroed(1, sizeof(*view));
+
+	view->timeline = *timeline;
+	view->duration_ns = duration_ns;
+	bin_at(&view->timeline, duration_ns);
+	for (unsigned int i = 0; i < TIMELINE_BINS; i++) {
+		view->total.read_bytes += timeline->bins[i].read_bytes;
+		view->total.written_bytes += timeline->bins[i].written_bytes;
+		view->total.requests += timeline->bins[i].requests;
+		view->total.errors += timeline->bins[i].errors;
+	}
+	for (;; join_bins(&view->timeline)) {
+		const u64 width = width_ns(&view->timeline);
+
+		/* A last bin less than half covered would give a wild rate. */
+		view->nr_bins = max((duration_ns + width / 2) / width, 1ULL);
+		if (view->nr_bins < BINS_MIN ||
+		    view->total.requests >= (u64)view->nr_bins * BIN_REQUESTS_WANTED)
+			return view;
+	}
+}
+
+static double seconds(u64 ns)
+{
+	return (double)ns / NSEC_PER_SEC;
+}
+
+static struct chart *add_chart(const struct view *view, struct result *result, const char *key,
+			       const char *title, const char *y_label)
+{
+	struct chart *chart = result_chart(result, key, title, "Time (s)", y_label);
+
+	for (unsigned int i = 0; i < view->timeline.nr_marks; i++)
+		chart_mark(chart, seconds(view->timeline.marks[i].at_ns),
+			   view->timeline.marks[i].label);
+	return chart;
+}
+
+enum measure {
+	READ_RATE,
+	WRITE_RATE,
+	ERROR_RATE,
+	MEAN_TIME,
+	MAX_TIME,
+	/* These come from samples of the host, which a narrow bin may lack. */
+	BUSY_SHARE,
+	KERNEL_SHARE,
+	SWITCH_RATE,
+	INTERRUPT_RATE,
+	FREE_MEMORY,
+};
+
+static double measure_bin(const struct timeline_bin *bin, double span_s, enum measure measure)
+{
+	const struct host_load *host = &bin->host;
+	const double ticks = (double)(host->user_ticks + host->system_ticks + host->idle_ticks);
+
+	switch (measure) {
+	case READ_RATE:
+		return (double)bin->read_bytes / MIB / span_s;
+	case WRITE_RATE:
+		return (double)bin->written_bytes / MIB / span_s;
+	case ERROR_RATE:
+		return (double)bin->errors / span_s;
+	case MEAN_TIME:
+		return (double)bin->total_ns / NSEC_PER_MSEC / (double)bin->requests;
+	case MAX_TIME:
+		return bin->requests ? (double)bin->max_ns / NSEC_PER_MSEC : NAN;
+	case BUSY_SHARE:
+		return 100 * (double)(host->user_ticks + host->system_ticks) / ticks;
+	case KERNEL_SHARE:
+		return 100 * (double)host->system_ticks / ticks;
+	case SWITCH_RATE:
+		return (double)host->context_switches / seconds(host->time_ns);
+	case INTERRUPT_RATE:
+		return (double)host->interrupts / seconds(host->time_ns);
+	case FREE_MEMORY:
+		return (double)host->free_bytes / MIB / (double)bin->host_samples;
+	}
+	return NAN;
+}
+
+static void add_series(const struct view *view, struct chart *chart, const char *name,
+		       enum measure measure)
+{
+	struct chart_series *series = chart_series(chart, CHART_LINE, "%s", name);
+	const u64 width = width_ns(&view->timeline);
+
+	for (unsigned int i = 0; i < view->nr_bins; i++) {
+		const struct timeline_bin *bin = &view->timeline.bins[i];
+		const double span_s = seconds(min(width, view->duration_ns - i * width));
+
+		if (measure < BUSY_SHARE || bin->host_samples)
+			chart_point(series, seconds(i * width) + span_s / 2,
+				    measure_bin(bin, span_s, measure));
+	}
+}
+
+static void add_marks(const struct timeline *timeline, struct result *result)
+{
+	struct result_table *table = result_table(result, "events", "Events");
+
+	result_column(table, "time_s", "time");
+	result_column(table, "event", "event");
+	for (unsigned int i = 0; i < timeline->nr_marks; i++) {
+		result_cell(table, seconds(timeline->marks[i].at_ns));
+		result_cell_text(table, "%s", timeline->marks[i].label);
+	}
+	if (timeline->nr_marks == TIMELINE_MARKS_MAX)
+		result_note(result, "Only the first %d events are shown.", TIMELINE_MARKS_MAX);
+}
+
+void timeline_report(const struct timeline *timeline, u64 duration_ns, struct result *result)
+{
+	__autofree struct view *view = make_view(timeline, duration_ns);
+	struct chart *chart;
+
+	chart = add_chart(view, result, "throughput", "Throughput", "Throughput (MiB/s)");
+	if (view->total.read_bytes || !view->total.written_bytes)
+		add_series(view, chart, "reads", READ_RATE);
+	if (view->total.written_bytes)
+		add_series(view, chart, "writes", WRITE_RATE);
+	chart = add_chart(view, result, "response_time", "Response time", "Response time (ms)");
+	add_series(view, chart, "mean", MEAN_TIME);
+	add_series(view, chart, "slowest", MAX_TIME);
+	if (view->total.errors) {
+		chart = add_chart(view, result, "failures", "Failed requests", "Requests a second");
+		add_series(view, chart, "failed", ERROR_RATE);
+	}
+	add_marks(timeline, result);
+}
+
+void timeline_report_host(const struct timeline *timeline, u64 duration_ns, struct result *result)
+{
+	__autofree struct view *view = make_view(timeline, duration_ns);
+	struct chart *chart;
+
+	chart = add_chart(view, result, "cpu", "CPU use", "Share of all CPUs (%)");
+	add_series(view, chart, "busy", BUSY_SHARE);
+	add_series(view, chart, "in the kernel", KERNEL_SHARE);
+	chart = add_chart(view, result, "switches", "Context switches and interrupts",
+			  "Events a second");
+	add_series(view, chart, "context switches", SWITCH_RATE);
+	add_series(view, chart, "interrupts", INTERRUPT_RATE);
+	chart = add_chart(view, result, "memory", "Free memory", "Memory (MiB)");
+	add_series(view, chart, "free", FREE_MEMORY);
+}
