@@ -6,6 +6,7 @@ HEADING("Manage arrays")
 HEADING("Inject faults")
 
 HEADING("Watch and measure")
+VERB(report)
 
 HEADING("Predict")
 
