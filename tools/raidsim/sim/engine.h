@@ -1,0 +1,81 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The simulated array, private to sim/.  A request is cut into pieces (piece.c), a
+ * piece gives each member a job, and a job is accesses to a disk (job.c); the words
+ * are those of Documentation/design.rst.  sim.c feeds it and keeps the clock.
+ */
+#ifndef SIM_ENGINE_H
+#define SIM_ENGINE_H
+
+#include "core/shelf.h"
+#include "sim/locks.h"
+#include "sim/pool.h"
+#include "sim/sim.h"
+
+struct sim_request {
+	struct sim_request *next; /* while it waits for its turn */
+	struct source_request what;
+	unsigned int pieces; /* unfinished */
+};
+
+struct sim_piece {
+	struct sim_request *request;
+	struct rs_route route; /* its sectors; the rest only if it is not planned */
+	bool planned; /* level 5 writes and degraded reads follow @plan instead */
+	bool locked;
+	bool writing; /* the pre-reads are over */
+	unsigned int jobs; /* unfinished */
+	struct lock lock;
+	struct rs_plan plan;
+
+	/* RS_SCHEDULE_HOLD: the parity job, and what it waits for. */
+	struct sim_job *parity;
+	unsigned int unsent_data;
+	unsigned int unfinished_reads;
+};
+
+struct sim_job {
+	struct rs_hostq_job queued;
+	struct sim_piece *piece;
+	u64 queued_ns;
+	u32 member;
+	u32 accesses; /* unfinished */
+	bool write;
+};
+
+struct sim_member {
+	struct rs_hostq queue;
+	u32 jobs; /* queued or sent */
+	struct rs_drive drive;
+};
+
+struct engine {
+	const struct sim_array *array;
+	struct sim_totals *totals; /* NULL while nothing is counted */
+	u64 now_ns;
+	u32 member_depth;
+	u64 idle; /* members with no job */
+	u64 stirred; /* members whose queues may have a job to send */
+	struct rs_balance balance;
+	struct locks locks;
+	struct pool requests, pieces, jobs, accesses;
+	struct rs_shelf shelf;
+	struct sim_member members[];
+};
+
+/* Queues a job for @member, whose flags in the host's queue are those of @flags. */
+struct sim_job *job_add(struct engine *engine, struct sim_piece *piece, u32 member, bool write,
+			struct rs_hostq_job flags);
+/* Has a job that holds its member write what it has read. */
+void job_resume(struct engine *engine, struct sim_job *job);
+void job_end(struct engine *engine, struct sim_job *job);
+/* Sends every job that the host's queues let through. */
+void job_send_ready(struct engine *engine);
+/* Returns the job of @access if that was its last. */
+struct sim_job *job_access_done(struct engine *engine, struct rs_access *access);
+
+void piece_start_request(struct engine *engine, struct sim_request *request);
+/* Returns the request of @job if that is now done. */
+struct sim_request *piece_job_done(struct engine *engine, struct sim_job *job);
+
+#endif

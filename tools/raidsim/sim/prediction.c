@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "sim/prediction.h"
+
+#include "workload/generator.h"
+
+/* Queues this deep keep every disk busy, and fill a drive's window for reordering. */
+#define SATURATING_DEPTH_PER_MEMBER 128
+#define SATURATING_REQUESTS 20000
+#define WARMUP_REQUESTS 200
+
+static int run_generated(const struct sim_array *array, const struct workload *workload,
+			 struct sim_load load, struct sim_totals **totals)
+{
+	const struct workload_shape shape = sim_shape(array);
+	struct generator generator;
+
+	load.source = &generator.source;
+	load.warmup_requests = WARMUP_REQUESTS + 10ULL * load.depth;
+	return generator_init(&generator, workload, &shape, array->seed) ?:
+		       sim_run(array, &load, totals);
+}
+
+static int find_saturation(const struct sim_array *array, const struct workload *workload,
+			   double *iops)
+{
+	const struct sim_load load = {
+		.depth = min_t(u32, SATURATING_DEPTH_PER_MEMBER * array->geo.members,
+			       WORKLOAD_DEPTH_MAX),
+		.requests = SATURATING_REQUESTS,
+	};
+	struct sim_totals *totals;
+	int err = run_generated(array, workload, load, &totals);
+
+	if (err)
+		return err;
+	*iops = sim_totals_iops(totals);
+	sim_totals_free(totals);
+	return 0;
+}
+
+int prediction_run(struct prediction *prediction, const struct sim_array *array,
+		   const struct workload *workload, const struct prediction_limits *limits)
+{
+	struct sim_load load = { .requests = limits->requests, .duration_ns = limits->duration_ns };
+	struct steering steering = {};
+	int err;
+
+	*prediction = (struct prediction){};
+	switch (workload_arrivals(workload)) {
+	case WORKLOAD_CLOSED:
+		load.depth = workload->depth ?: 1;
+		break;
+	case WORKLOAD_STEERED:
+		steering_init(&steering, workload, 1);
+		load.steering = &steering;
+		break;
+	case WORKLOAD_OPEN:
+		err = find_saturation(array, workload, &prediction->saturation_iops);
+		if (err ||
+		    workload->rate_per_s * workload->batch_mean >= prediction->saturation_iops)
+			return err;
+		break;
+	}
+	err = run_generated(array, workload, load, &prediction->totals);
+	prediction->stable = steering_stable(&steering);
+	prediction->out_of_reach = steering_out_of_reach(&steering);
+	return err;
+}
+
+void prediction_destroy(struct prediction *prediction)
+{
+	sim_totals_free(prediction->totals);
+	prediction->totals = NULL;
+}

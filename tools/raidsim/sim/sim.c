@@ -1,0 +1,246 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "sim/sim.h"
+
+#include <stdlib.h>
+
+#include "sim/engine.h"
+#include "util/alloc.h"
+
+/*
+ * Beyond this many, open arrivals stay in their source, which bounds the memory of
+ * an overloaded run.  Their wait there is part of their response time.
+ */
+#define OUTSTANDING_MAX WORKLOAD_DEPTH_MAX
+
+/* What the steering has not yet been told. */
+struct period {
+	struct latency latency;
+	u64 bytes;
+	u64 start_ns;
+};
+
+struct run {
+	const struct sim_load *load;
+	struct engine *engine;
+	struct sim_totals *totals;
+	struct period *period;
+	u64 capacity_bytes;
+
+	struct source_request upcoming;
+	bool exhausted; /* so there is no @upcoming */
+	unsigned int outstanding; /* arrived and not done */
+	struct sim_request *waiting, **waiting_end; /* split-merge: for their turn */
+
+	u64 uncounted, counted;
+	u64 counting_since_ns;
+};
+
+struct workload_shape sim_shape(const struct sim_array *array)
+{
+	return (struct workload_shape){
+		.capacity_bytes =
+			rs_array_sectors(&array->geo, array->model.capacity_sectors) * SECTOR_BYTES,
+		.unit_bytes = (u64)array->geo.unit_sectors * SECTOR_BYTES,
+		.data_disks = array->geo.columns,
+	};
+}
+
+static struct engine *engine_new(const struct sim_array *array)
+{
+	struct engine *engine =
+		alloc_zeroed(1, sizeof(*engine) + array->geo.members * sizeof(engine->members[0]));
+
+	engine->array = array;
+	engine->member_depth =
+		array->member_depth ?: array->parity_schedule == RS_SCHEDULE_HOLD ? 1 : U32_MAX;
+	engine->idle = array->geo.everyone;
+	engine->balance.policy = array->read_policy;
+	rs_shelf_init(&engine->shelf);
+	for (u32 i = 0; i < array->geo.members; i++) {
+		rs_drive_init(&engine->members[i].drive, &array->model, array->seed, i);
+		rs_shelf_attach(&engine->shelf, i, &engine->members[i].drive);
+	}
+	return engine;
+}
+
+static void engine_free(struct engine *engine)
+{
+	locks_destroy(&engine->locks);
+	pool_destroy(&engine->requests);
+	pool_destroy(&engine->pieces);
+	pool_destroy(&engine->jobs);
+	pool_destroy(&engine->accesses);
+	free(engine);
+}
+
+static int fetch(struct run *run)
+{
+	const struct source_request *next = &run->upcoming;
+	const int got = run->load->source->next(run->load->source, &run->upcoming);
+
+	run->exhausted = got <= 0;
+	if (run->exhausted)
+		return got;
+	if (!next->bytes || next->bytes / SECTOR_BYTES > INT32_MAX ||
+	    next->offset_bytes > run->capacity_bytes ||
+	    next->bytes > run->capacity_bytes - next->offset_bytes)
+		return error_report("an array of %s cannot serve %llu bytes at offset %llu",
+				    units_size(run->capacity_bytes).text, next->bytes,
+				    next->offset_bytes);
+	return 0;
+}
+
+/* 0 for an open load. */
+static unsigned int closed_depth(const struct sim_load *load)
+{
+	return load->steering ? load->steering->depth : load->depth;
+}
+
+static u64 next_arrival_ns(const struct run *run)
+{
+	const unsigned int depth = closed_depth(run->load);
+
+	if (run->exhausted || run->outstanding >= (depth ?: OUTSTANDING_MAX))
+		return RS_NEVER;
+	return depth ? run->engine->now_ns : max(run->upcoming.arrival_ns, run->engine->now_ns);
+}
+
+static void arrive(struct run *run)
+{
+	struct engine *engine = run->engine;
+	struct sim_request *request = pool_take(&engine->requests, sizeof(*request));
+
+	request->what = run->upcoming;
+	if (closed_depth(run->load))
+		request->what.arrival_ns = engine->now_ns;
+	if (!run->outstanding++ || !engine->array->split_merge) {
+		piece_start_request(engine, request);
+		return;
+	}
+	request->next = NULL;
+	if (!run->waiting)
+		run->waiting_end = &run->waiting;
+	*run->waiting_end = request;
+	run->waiting_end = &request->next;
+}
+
+static void steer(struct run *run, u64 bytes, u64 latency_ns)
+{
+	struct steering *steering = run->load->steering;
+	struct period *period = run->period;
+
+	latency_add(&period->latency, latency_ns);
+	period->bytes += bytes;
+	if (period->latency.count < steering_period_requests(steering))
+		return;
+	steering_checkpoint(steering, &period->latency, period->bytes,
+			    run->engine->now_ns - period->start_ns);
+	latency_reset(&period->latency);
+	period->bytes = 0;
+	period->start_ns = run->engine->now_ns;
+}
+
+static void count_if_warm(struct run *run)
+{
+	const struct sim_load *load = run->load;
+
+	if (run->uncounted < load->warmup_requests || (load->steering && !load->steering->settled))
+		return;
+	run->engine->totals = run->totals;
+	run->counting_since_ns = run->engine->now_ns;
+}
+
+static void depart(struct run *run, struct sim_request *request)
+{
+	struct engine *engine = run->engine;
+	const u64 latency_ns = engine->now_ns - request->what.arrival_ns;
+	struct sim_request *next = run->waiting;
+
+	if (run->period)
+		steer(run, request->what.bytes, latency_ns);
+	if (engine->totals) {
+		batches_add(&run->totals->batches, latency_ns);
+		run->totals->bytes += request->what.bytes;
+		run->totals->duration_ns = engine->now_ns - run->counting_since_ns;
+		run->counted++;
+	} else {
+		run->uncounted++;
+		count_if_warm(run);
+	}
+	pool_give(&engine->requests, request);
+	run->outstanding--;
+	if (next) {
+		run->waiting = next->next;
+		piece_start_request(engine, next);
+	}
+}
+
+static void advance_disks(struct run *run)
+{
+	struct engine *engine = run->engine;
+	struct rs_access *access = rs_shelf_advance(&engine->shelf, engine->now_ns);
+	struct sim_job *job = access ? job_access_done(engine, access) : NULL;
+	struct sim_request *request = job ? piece_job_done(engine, job) : NULL;
+
+	if (request)
+		depart(run, request);
+}
+
+static bool has_counted_enough(const struct run *run)
+{
+	const struct sim_load *load = run->load;
+
+	return (load->requests && run->counted >= load->requests) ||
+	       (load->duration_ns && run->totals->duration_ns >= load->duration_ns);
+}
+
+static int run_events(struct run *run)
+{
+	struct engine *engine = run->engine;
+	int err = fetch(run);
+
+	count_if_warm(run);
+	while (!err && !has_counted_enough(run)) {
+		const u64 disk_ns = rs_shelf_next_ns(&engine->shelf);
+		const u64 arrival_ns = next_arrival_ns(run);
+
+		if (arrival_ns < disk_ns) {
+			engine->now_ns = arrival_ns;
+			arrive(run);
+			err = fetch(run);
+		} else if (disk_ns != RS_NEVER) {
+			engine->now_ns = disk_ns;
+			advance_disks(run);
+		} else {
+			break;
+		}
+		if (engine->now_ns > INT64_MAX)
+			return error_report("the run is over 290 years long; ask for fewer requests");
+	}
+	return err;
+}
+
+int sim_run(const struct sim_array *array, const struct sim_load *load, struct sim_totals **totals)
+{
+	struct run run = { .load = load, .capacity_bytes = sim_shape(array).capacity_bytes };
+	int err;
+
+	if (!rs_survives(&array->geo, array->missing))
+		return error_usage("level %s has lost data without those members; leave fewer out",
+				   rs_level_names[array->geo.level]);
+	run.engine = engine_new(array);
+	run.totals = sim_totals_new(array->geo.members, load->requests);
+	if (load->steering)
+		run.period = alloc_zeroed(1, sizeof(*run.period));
+
+	err = run_events(&run);
+	engine_free(run.engine);
+	free(run.period);
+	if (err) {
+		sim_totals_free(run.totals);
+		return err;
+	}
+	batches_sum(&run.totals->batches, &run.totals->latency);
+	*totals = run.totals;
+	return 0;
+}
