@@ -25,7 +25,7 @@ say = $(if $(V)$(findstring s,$(firstword -$(MAKEFLAGS))),@:,@printf '  %-7s %s\
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DELETE_ON_ERROR:
 .SECONDARY:
-.PHONY: all module unit-tests clean FORCE
+.PHONY: all module test test-quick test-slow lint format print-cppflags bench demo clean FORCE
 
 all: build/raidsim
 
@@ -58,12 +58,37 @@ build/tests/tool/%: build/obj/tests/tool/%.o build/libraidsim.a
 	@mkdir -p $(@D)
 	$(Q)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(TOOL_LIBS) -lcmocka
 
-unit-tests: $(UNIT_TESTS)
-
 # For the running kernel, for the headers in KDIR, or for the guest kernel KERNEL=6.1|6.12|debug.
 KDIR ?= $(if $(KERNEL),$$(tools/vm/kernel $(KERNEL))/build,/lib/modules/$(shell uname -r)/build)
 module:
 	+$(Q)scripts/build-module "$(KDIR)" build/module/$(or $(KERNEL),native) KCFLAGS=$(WERROR)
+
+test:
+	@tests/run
+
+test-quick:
+	@tests/run --quick
+
+test-slow:
+	@tests/run --jobs 1 slow
+
+lint: | packages-build packages-lint
+	@scripts/lint $(FILES)
+
+format: | packages-lint
+	@scripts/lint --format $(FILES)
+
+# For scripts/lint.
+print-cppflags:
+	@printf '%s\n' $(TOOL_CPPFLAGS)
+
+bench: all | packages-bench
+	@for benchmark in $$(find tests/bench -maxdepth 1 -type f -executable | sort); do \
+		echo "== $$benchmark"; $$benchmark || failed=1; \
+	done; exit $${failed:-0}
+
+demo:
+	@tools/demo
 
 clean:
 	rm -rf build
