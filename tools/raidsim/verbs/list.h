@@ -11,5 +11,6 @@ VERB(report)
 HEADING("Predict")
 
 HEADING("Work with block traces")
+VERB(convert)
 
 HEADING("Reproduce published experiments")

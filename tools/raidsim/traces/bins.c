@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "traces/bins.h"
+
+void bins_widen(struct bins *bins)
+{
+	for (size_t i = 0; i < BINS_MAX / 2; i++) {
+		for (unsigned int column = 0; column < BINS_COLUMNS; column++) {
+			const u64 a = bins->cells[2 * i][column], b = bins->cells[2 * i + 1][column];
+
+			bins->cells[i][column] = bins->peak_columns >> column & 1 ? max(a, b) : a + b;
+		}
+	}
+	memset(bins->cells[BINS_MAX / 2], 0, sizeof(bins->cells) / 2);
+	bins->count = (bins->count + 1) / 2;
+	bins->shift++;
+}
