@@ -190,16 +190,36 @@ static bool answers_to(const struct option_spec *spec, const char *word)
 	return spec->letter && word[1] == spec->letter && !word[2];
 }
 
-static const struct option_spec *look_up(const struct option_use *use, const char *word,
-					 size_t *offset)
+static const struct option_spec *look_up(const struct option_use *use, const char *word)
 {
-	for (; use && use->group; use++) {
-		*offset = use->offset;
+	for (; use && use->group; use++)
 		for (const struct option_spec *spec = use->group->specs; spec->name; spec++)
 			if (answers_to(spec, word))
 				return spec;
-	}
 	return NULL;
+}
+
+/* Groups may share an option, such as --seed.  Each gets the value, and it is listed once. */
+static const char *store_everywhere(const struct option_use *use, void *settings, const char *name,
+				    const char *value)
+{
+	const char *problem = NULL;
+
+	for (; use->group && !problem; use++) {
+		const struct option_spec *spec = options_find(use->group, name);
+
+		if (spec)
+			problem = options_store(spec, (char *)settings + use->offset, value);
+	}
+	return problem;
+}
+
+static bool listed_earlier(const struct option_use *first, const struct option_use *use,
+			   const struct option_spec *spec)
+{
+	while (first < use && !options_find(first->group, spec->name))
+		first++;
+	return first < use;
 }
 
 /* Returns how many arguments the option at @argv[0] took. */
@@ -208,8 +228,7 @@ static int parse_one(const struct option_use *uses, void *settings, int argc, ch
 	const char *equals = strchr(argv[0], '=');
 	__autofree char *word = alloc_printf("%.*s", (int)strcspn(argv[0], "="), argv[0]);
 	const char *value, *problem;
-	size_t offset;
-	const struct option_spec *spec = look_up(uses, word, &offset);
+	const struct option_spec *spec = look_up(uses, word);
 
 	if (!spec)
 		return error_usage("unknown option '%s'", word);
@@ -222,7 +241,7 @@ static int parse_one(const struct option_use *uses, void *settings, int argc, ch
 	else
 		return error_usage("--%s needs a value", spec->name);
 
-	problem = options_store(spec, (char *)settings + offset, value);
+	problem = store_everywhere(uses, settings, spec->name, value);
 	if (problem)
 		return error_usage("--%s: '%s' %s", spec->name, value, problem);
 	if (!options_given(spec->name) && nr_given < GIVEN_MAX)
@@ -305,29 +324,36 @@ void options_print_help(FILE *out, const struct option_use *uses)
 {
 	const char *title = "";
 
-	for (; uses && uses->group; uses++) {
-		if (strcmp(title, uses->group->title))
-			fprintf(out, "\n%s:\n", uses->group->title);
-		title = uses->group->title;
-		for (const struct option_spec *spec = uses->group->specs; spec->name; spec++)
-			print_option_help(out, spec);
+	for (const struct option_use *use = uses; use && use->group; use++) {
+		if (strcmp(title, use->group->title) != 0)
+			fprintf(out, "\n%s:\n", use->group->title);
+		title = use->group->title;
+		for (const struct option_spec *spec = use->group->specs; spec->name; spec++)
+			if (!listed_earlier(uses, use, spec))
+				print_option_help(out, spec);
 	}
 }
 
 static char *completions(const struct option_spec *spec)
 {
+	char *text;
+
 	if (spec->type == OPTION_TYPE_CHOICE)
 		return join_choices(spec, " ");
-	return alloc_string(spec->type == OPTION_TYPE_SWITCH ? "on off" : value_name(spec));
+	text = alloc_string(value_name(spec));
+	for (char *bar = text; (bar = strchr(bar, '|'));)
+		*bar = ' ';
+	return text;
 }
 
 void options_print_list(FILE *out, const struct option_use *uses)
 {
-	for (; uses && uses->group; uses++) {
-		for (const struct option_spec *spec = uses->group->specs; spec->name; spec++) {
+	for (const struct option_use *use = uses; use && use->group; use++) {
+		for (const struct option_spec *spec = use->group->specs; spec->name; spec++) {
 			__autofree char *values = completions(spec);
 
-			fprintf(out, "--%s%s%s\n", spec->name, *values ? " " : "", values);
+			if (!listed_earlier(uses, use, spec))
+				fprintf(out, "--%s%s%s\n", spec->name, *values ? " " : "", values);
 		}
 	}
 }

@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The block devices that users name: what they are, who has them and what they hold. */
+#ifndef RAIDSIM_DM_DEVICE_H
+#define RAIDSIM_DM_DEVICE_H
+
+#include <sys/types.h>
+
+#include "core/super.h"
+#include "dm/mapper.h"
+
+struct device {
+	const char *path;
+	dev_t dev;
+	u64 sectors;
+	u32 block_bytes;
+	/* For a loop device: the bytes of the file that it shows. */
+	u64 file_dev, file_inode, file_offset;
+};
+
+/* Refuses all but a writable block device that is neither mounted nor otherwise claimed. */
+int device_inspect(const char *path, struct device *device);
+/* Refuses two names for the same storage. */
+int device_check_distinct(const struct device *a, const struct device *b);
+/* Refuses a device or file with a filesystem, partition table or RAID on it, naming --force. */
+int device_check_blank(const char *path);
+/* For a verb about to write to @path: it must be unclaimed, and blank unless @force. */
+int device_check_writable(const char *path, bool force);
+
+/* Returns an enum rs_super_verdict, or an error. */
+int device_read_super(const char *path, struct rs_super *super);
+
+/* Erases every signature that device_check_blank() would find. */
+int device_wipe(const char *path);
+/* Zeroes the first @sectors of each device, with a progress bar. */
+int device_zero(const struct device *const devices[], unsigned int count, u64 sectors);
+
+/* "/dev/sdb" or "/dev/mapper/NAME". */
+void device_path(dev_t dev, char path[MAPPER_PATH_SIZE]);
+/* Reads "8:16"; anything else gives 0. */
+dev_t device_parse_number(const char *text);
+/* "mounted on /mnt", "in use by md0" or "in use", to be freed. */
+char *device_describe_user(dev_t dev);
+
+#endif

@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A running raidsim-disk, by its device-mapper name. */
+#ifndef RAIDSIM_DM_DISK_H
+#define RAIDSIM_DM_DISK_H
+
+#include "util/error.h"
+
+struct disk_status {
+	bool powered;
+	u64 faults, hits, hung, cached_bytes;
+	u64 accesses, busy_ns, too_slow, late, late_mean_ns, late_max_ns;
+};
+
+int disk_read_status(const char *disk, struct disk_status *status);
+
+/*
+ * Checks the words of a fault, such as "delay 10ms on read", with no kernel.  Returns
+ * NULL, or what is wrong with them, to be freed.
+ */
+char *disk_check_fault(const char *words);
+/* Returns the new fault's id, or an error. */
+int disk_add_fault(const char *disk, const char *words);
+/* "clear", "release", "power cut" and the rest go by mapper_message(). */
+
+#endif
