@@ -1,0 +1,114 @@
+#!/usr/bin/env bats
+# SPDX-License-Identifier: GPL-2.0-or-later
+#
+# When raidsim-disk completes requests, by fio's clock.  Needs virtual time.
+
+# bats file_tags=virtual-time
+
+load disk
+
+# A turn takes 10 ms and passes 128 sectors.
+MECHANICS=(rpm 6000 rpm_spread 0 cylinders 128 heads 2 outer_track 64K seek_min 1ms seek_max 9ms
+	overhead 0.2ms)
+
+# Usage: measure FIO_OPTION...
+measure() {
+	fio --ioengine=libaio --direct=1 --bs=4k --rw=randread --disk_util=0 \
+		--output-format=json --output="$BATS_TEST_TMPDIR/fio.json" "$@"
+}
+
+# Usage: on N
+# Starts a fio job on disk N, after those before it have ended.
+on() {
+	echo --name="d$1" --filename="/dev/mapper/d$1" --stonewall
+}
+
+# Usage: holds JQ_CONDITION
+# It sees each job's reads, and 'us' and 'ms' in nanoseconds.
+holds() {
+	jq --exit-status "def us: . * 1e3; def ms: . * 1e6; def near(\$x; \$d): (. - \$x | fabs) <= \$d;
+		[.jobs[].read] | (map({bw_bytes, lat_ns}) | debug | empty), ($1)" \
+		"$BATS_TEST_TMPDIR/fio.json"
+}
+
+# shellcheck disable=SC2046
+@test "delays of 0.1, 1 and 10 ms are delivered within 30 us" {
+	disk 0 fault delay 0.1ms
+	disk 1 fault delay 1ms
+	disk 2 fault delay 10ms
+	disk 3 fault delay 2ms jitter 1ms
+	measure --number_ios=200 $(on 0) $(on 1) $(on 2) $(on 3)
+	holds '[map(.lat_ns), [0.1, 1, 10]] | transpose[:3] |
+		all((.[1] | ms) as $delay | .[0] | .min >= $delay and .mean <= $delay + (30 | us))'
+	holds '.[3].lat_ns | (.min | near(1.05 | ms; 50 | us)) and (.max | near(3 | ms; 80 | us))'
+}
+
+# shellcheck disable=SC2046
+@test "slow disks and links take the time that they should" {
+	disk 0 kind fixed latency 1ms fault slow 3x
+	disk 1 fault link latency 5ms bandwidth 4096000
+	disk 2 fault link loss 50% timeout 1ms
+	dmsetup create d3 --table "$(table /dev/mapper/d0 fault slow 2x)"
+	measure --number_ios=400 $(on 0) $(on 1) --iodepth=16 $(on 2) $(on 3)
+	dmsetup remove d3
+	holds '(.[0].lat_ns.mean | near(3 | ms; 50 | us)) and (.[1].bw_bytes | near(4096000; 1e5))
+		and (.[2].lat_ns.mean | near(1 | ms; 0.3 | ms))
+		and (.[3].lat_ns.mean | near(6 | ms; 0.1 | ms))'
+}
+
+# shellcheck disable=SC2046
+@test "a periodic hang holds requests until each window closes" {
+	disk 0 kind fixed latency 1ms fault hang start 10ms duration 30ms period 100ms
+	measure --time_based --runtime=1 $(on 0)
+	holds '.[0] | (.total_ios | near(700; 40)) and (.lat_ns.max | near(31 | ms; 1.1 | ms))'
+}
+
+# shellcheck disable=SC2046
+@test "rereading costs a turn, queued neighbours stream, and positioning order pays" {
+	disk 0 "${MECHANICS[@]}"
+	disk 1 "${MECHANICS[@]}" order sptf
+	measure --number_ios=320 $(on 0) --size=4k --time_based --runtime=2 \
+		$(on 0) --rw=read --iodepth=4 --bs=32k $(on 0) --iodepth=16 $(on 1) --iodepth=16
+	# A cylinder of 128 KiB takes two turns and a seek.
+	holds '(.[0].clat_ns.percentile["50.000000"] | near(10 | ms; 0.1 | ms))
+		and (.[1].bw_bytes | near(131072 / 0.021; 6e4)) and .[3].iops > 1.8 * .[2].iops'
+}
+
+@test "real-time requests overtake the queue, and idle ones wait for it" {
+	disk 0 kind fixed latency 1ms
+	measure --filename=/dev/mapper/d0 --time_based --runtime=1 --name=usual --iodepth=8 \
+		--name=urgent --prioclass=1 --thinktime=5ms --name=idle --prioclass=3 --startdelay=200ms
+	holds '.[0].lat_ns.mean > (8 | ms) and .[1].lat_ns.max < (2.1 | ms)
+		and .[2].lat_ns.max > (500 | ms)'
+}
+
+@test "md raid5 runs on a shelf of modelled disks, 99% of them done within 50 us" {
+	for slot in 0 1 2 3; do
+		disk $slot shelf s $slot "${MECHANICS[@]}" controller 0.1ms channel_disks 4
+	done
+	mdadm --create /dev/md0 --run --quiet --level=5 --raid-devices=4 --chunk=64 \
+		--assume-clean /dev/mapper/d[0-3]
+	start_tracing raidsim_disk_access
+	measure --name=md --filename=/dev/md0 --rw=randwrite --iodepth=8 --number_ios=400 \
+		--verify=crc32c --verify_state_save=0 || failed=$?
+	mdadm --stop --quiet /dev/md0
+	[ -z "${failed-}" ]
+	dmsetup status --target raidsim-disk
+	for slot in 0 1 2 3; do
+		accesses=$(status_of accesses $slot)
+		((accesses > 300 && 100 * $(status_of late $slot) <= accesses))
+		[ "$(status_of too_slow $slot)" = 0 ]
+	done
+	[[ $(traced channel_misses) == *1* ]]
+}
+
+@test "a device that is slower than the model is counted, until a reset" {
+	disk 1 fault delay 2ms
+	dmsetup create d0 --table "$(table /dev/mapper/d1 kind fixed latency 1ms)"
+	start_tracing raidsim_disk_access
+	dd if=/dev/mapper/d0 of=/dev/null count=3 iflag=direct status=none
+	[[ $(dmsetup status d0) == *" accesses=3 busy_ns=3000000 too_slow=3 late=3 "* ]]
+	[ "$(traced transfer_ns)" = "1000000 1000000 1000000" ]
+	tell reset
+	[ "$(status_of too_slow)" = 0 ]
+}
