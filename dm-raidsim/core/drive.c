@@ -63,8 +63,8 @@ static u64 position(const struct rs_drive *drive, struct rs_access *access, u64 
  * Shortest positioning time first.  Crediting each access with a share of its
  * wait is the same as charging it for being younger than the first.
  */
-static struct rs_access **nearest(const struct rs_drive *drive, struct rs_access **link,
-				  u64 now_ns, u64 epoch_ns)
+static struct rs_access **nearest(const struct rs_drive *drive, struct rs_access **link, u64 now_ns,
+				  u64 epoch_ns)
 {
 	u64 first_ready_ns = rs_access_ready_ns(*link);
 	u64 left = drive->model->queue_depth;

@@ -6,13 +6,18 @@
 #include "mechanics.h"
 
 /* A class is served only while those before it have nothing ready. */
-enum rs_priority { RS_PRIORITY_URGENT, RS_PRIORITY_NORMAL, RS_PRIORITY_IDLE, RS_NR_PRIORITIES };
+enum rs_priority {
+	RS_PRIORITY_URGENT,
+	RS_PRIORITY_NORMAL,
+	RS_PRIORITY_IDLE,
+	RS_NR_PRIORITIES
+};
 
 /* The caller embeds this in its own request, and leaves it alone until it comes back. */
 struct rs_access {
 	/* Set by the caller. */
 	u64 sector;
-	u32 sectors;	   /* not 0 */
+	u32 sectors; /* not 0 */
 	u32 extra_percent; /* a slow disk takes this much longer; normally 0 */
 	enum rs_priority priority;
 	bool write;
@@ -40,8 +45,8 @@ struct rs_drive_queue {
 
 struct rs_drive {
 	struct rs_access *active; /* positioning or transferring */
-	bool connected;		  /* @active has its channel, so its done_ns is final */
-	struct rs_track arm;	  /* where the head is once @active is done */
+	bool connected; /* @active has its channel, so its done_ns is final */
+	struct rs_track arm; /* where the head is once @active is done */
 	struct rs_drive_queue queues[RS_NR_PRIORITIES]; /* each in order of arrival */
 	const struct rs_model *model;
 	struct rs_mechanics mech;

@@ -52,21 +52,26 @@ const struct rs_fault_mode_info rs_fault_modes[RS_NR_FAULT_MODES] = {
 static const char *const op_names[] = { "read", "write", "flush", "discard", NULL };
 static const char *const flag_names[] = { "sync", "meta", "fua", NULL };
 
-#define SWITCH(word, text) { .name = word, .help = text }
+#define SWITCH(word, text)                 \
+	{                                  \
+		.name = word, .help = text \
+	}
 #define VALUE(word, shape, in, low, high, start, wants, text)                             \
 	{                                                                                 \
 		.name = word, .usage = shape, .unit = in, .min = low, .max = high,        \
 		.initial = start, .refusal = "A fault's " word " is " wants, .help = text \
 	}
-#define LIST(word, names, wants, text)                              \
-	{                                                           \
-		.name = word, .usage = "LIST", .bits = names,       \
-		.refusal = "'" word "' takes " wants, .help = text  \
+#define LIST(word, names, wants, text)                             \
+	{                                                          \
+		.name = word, .usage = "LIST", .bits = names,      \
+		.refusal = "'" word "' takes " wants, .help = text \
 	}
-#define DELAY(word, start, text) \
-	VALUE(word, "TIME", RS_UNIT_NS, 0, MAX_DELAY_NS, start, "a time up to 1h, as in 1.5ms", text)
-#define WINDOW(word, low, text) \
-	VALUE(word, "TIME", RS_UNIT_NS, low, MAX_WINDOW_NS, 0, "a time up to a year, as in 5s", text)
+#define DELAY(word, start, text)                                                                \
+	VALUE(word, "TIME", RS_UNIT_NS, 0, MAX_DELAY_NS, start, "a time up to 1h, as in 1.5ms", \
+	      text)
+#define WINDOW(word, low, text)                                                                 \
+	VALUE(word, "TIME", RS_UNIT_NS, low, MAX_WINDOW_NS, 0, "a time up to a year, as in 5s", \
+	      text)
 #define SHARE(word, start, text) \
 	VALUE(word, "SHARE", RS_UNIT_RATIO, 0, RS_RATIO_ONE, start, "0 to 1, or 0% to 100%", text)
 #define COUNT(word, low, start, text) \
@@ -77,7 +82,8 @@ const struct rs_fault_word_info rs_fault_words[RS_NR_FAULT_WORDS] = {
 	[RS_WORD_FACTOR] = VALUE("factor", "FACTOR", RS_UNIT_RATIO, RS_RATIO_ONE,
 				 1000 * RS_RATIO_ONE, 0, "1x to 1000x", "how many times as long"),
 	[RS_WORD_PERMANENT] = SWITCH("permanent", "writes fail too, and heal nothing"),
-	[RS_WORD_WRITE_FAILURES] = COUNT("write_failures", 0, 0, "writes that fail before one heals"),
+	[RS_WORD_WRITE_FAILURES] =
+		COUNT("write_failures", 0, 0, "writes that fail before one heals"),
 	[RS_WORD_BYTE] = VALUE("byte", "N", RS_UNIT_BYTES, 0, U32_MAX, 0, "an offset below 4G",
 			       "which byte of the request's part in range, from 0 (default: any)"),
 	[RS_WORD_VALUE] = VALUE("value", "N", RS_UNIT_COUNT, 0, 255, 0, "0 to 255",
@@ -111,7 +117,8 @@ const struct rs_fault_word_info rs_fault_words[RS_NR_FAULT_WORDS] = {
 	[RS_WORD_PERIOD] = WINDOW("period", 1, "and again for the duration, once in each period"),
 	[RS_WORD_STICKY] = SWITCH("sticky", "after one hit, ignore chance, counts and times"),
 	[RS_WORD_TRANSIENT] = SWITCH("transient", "judge each request afresh (the default)"),
-	[RS_WORD_SEED] = COUNT("seed", 0, 0, "seeds this fault's choices (default: from the disk's)"),
+	[RS_WORD_SEED] =
+		COUNT("seed", 0, 0, "seeds this fault's choices (default: from the disk's)"),
 };
 
 /* Copies *@text up to the first of @stops, and leaves *@text at that stop or at its end. */
@@ -198,7 +205,8 @@ static const char *find_word(const struct rs_fault *fault, const char *name,
 	for (*word = RS_FIRST_NAMED_WORD; *word < RS_NR_FAULT_WORDS; ++*word) {
 		if (strcasecmp(rs_fault_words[*word].name, name) != 0)
 			continue;
-		if (*word < RS_FIRST_TRIGGER && !(rs_fault_modes[fault->mode].words & BIT_ULL(*word)))
+		if (*word < RS_FIRST_TRIGGER &&
+		    !(rs_fault_modes[fault->mode].words & BIT_ULL(*word)))
 			return "That word belongs to another fault mode";
 		return rs_fault_has(fault, *word) ? "A fault has the same word twice" : NULL;
 	}

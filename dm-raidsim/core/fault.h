@@ -73,16 +73,25 @@ enum rs_fault_word {
 #define RS_FIRST_TRIGGER RS_WORD_RANGE
 
 /* The bits of "on".  Writing zeroes is a write. */
-enum rs_fault_op { RS_ON_READ = 1, RS_ON_WRITE = 2, RS_ON_FLUSH = 4, RS_ON_DISCARD = 8 };
+enum rs_fault_op {
+	RS_ON_READ = 1,
+	RS_ON_WRITE = 2,
+	RS_ON_FLUSH = 4,
+	RS_ON_DISCARD = 8
+};
 
 /* The bits of "flags". */
-enum rs_fault_flag { RS_FLAG_SYNC = 1, RS_FLAG_META = 2, RS_FLAG_FUA = 4 };
+enum rs_fault_flag {
+	RS_FLAG_SYNC = 1,
+	RS_FLAG_META = 2,
+	RS_FLAG_FUA = 4
+};
 
 struct rs_fault_mode_info {
 	const char *name;
 	const char *usage; /* what may follow the name, triggers apart */
 	const char *help;
-	u64 words;	/* bit n: takes word n */
+	u64 words; /* bit n: takes word n */
 	u8 default_ops; /* without "on" */
 	u8 allowed_ops;
 };
@@ -104,7 +113,7 @@ extern const struct rs_fault_word_info rs_fault_words[RS_NR_FAULT_WORDS];
 
 struct rs_fault {
 	enum rs_fault_mode mode;
-	u64 given;		      /* bit n: word n was written out */
+	u64 given; /* bit n: word n was written out */
 	u64 value[RS_NR_FAULT_WORDS]; /* of "range": its first sector */
 	u64 range_sectors;
 };

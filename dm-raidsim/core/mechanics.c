@@ -74,8 +74,7 @@ void rs_mechanics_init(struct rs_mechanics *mech, const struct rs_model *model,
 	mech->data_ns = mech->turn_ns - (u32)model->track_gap_ns;
 	mech->heads = (u32)model->heads;
 	mech->head_switch_ns = model->head_switch_ns;
-	mech->stroke_scale =
-		div_u64(BIT_ULL(48) - 1, (u32)max_t(u64, model->cylinders, 3) - 2);
+	mech->stroke_scale = div_u64(BIT_ULL(48) - 1, (u32)max_t(u64, model->cylinders, 3) - 2);
 	fit_seek_curve(&mech->seek[0], &model->seek[0]);
 	fit_seek_curve(&mech->seek[1], &model->seek[1]);
 	init_steps(mech, model);

@@ -7,10 +7,10 @@
 static const char *const kinds[] = { "mechanical", "fixed", NULL };
 static const char *const orders[] = { "fcfs", "sptf", NULL };
 
-#define PARAM(word, field, in, low, high, start, text)                                \
-	{                                                                             \
-		.name = word, .offset = offsetof(struct rs_model, field), .unit = in, \
-		.min = low, .max = high, .initial = start, .help = text               \
+#define PARAM(word, field, in, low, high, start, text)                                            \
+	{                                                                                         \
+		.name = word, .offset = offsetof(struct rs_model, field), .unit = in, .min = low, \
+		.max = high, .initial = start, .help = text                                       \
 	}
 #define TIME(word, field, start, text) PARAM(word, field, RS_UNIT_NS, 0, MAX_TIME_NS, start, text)
 #define COUNT(word, field, high, start, text) \

@@ -15,13 +15,19 @@
 /* A parameter that was not given; rs_model_finish() derives it from others. */
 #define RS_MODEL_UNSET U64_MAX
 
-enum rs_model_kind { RS_MODEL_MECHANICAL, RS_MODEL_FIXED };
-enum rs_model_order { RS_ORDER_FCFS, RS_ORDER_SPTF };
+enum rs_model_kind {
+	RS_MODEL_MECHANICAL,
+	RS_MODEL_FIXED
+};
+enum rs_model_order {
+	RS_ORDER_FCFS,
+	RS_ORDER_SPTF
+};
 
 struct rs_seek_times {
-	u64 min_ns;  /* to the next cylinder */
+	u64 min_ns; /* to the next cylinder */
 	u64 mean_ns; /* between two cylinders drawn uniformly */
-	u64 max_ns;  /* full stroke */
+	u64 max_ns; /* full stroke */
 };
 
 /* Every field is a u64, so that the table can reach it.  Sectors are 512 bytes. */

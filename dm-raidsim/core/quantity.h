@@ -17,11 +17,11 @@
 #define RS_QUANTITY_SIZE 32
 
 enum rs_unit {
-	RS_UNIT_COUNT,	 /* 885 */
-	RS_UNIT_NS,	 /* 16.7ms; the suffix may be left off 0 only */
-	RS_UNIT_BYTES,	 /* 4096, 4K, 4KiB, 18.4GB */
+	RS_UNIT_COUNT, /* 885 */
+	RS_UNIT_NS, /* 16.7ms; the suffix may be left off 0 only */
+	RS_UNIT_BYTES, /* 4096, 4K, 4KiB, 18.4GB */
 	RS_UNIT_SECTORS, /* 8 (of 512 bytes), or a size with a suffix: 4K */
-	RS_UNIT_RATIO,	 /* 0.25, 25%, 300ppm, 4x */
+	RS_UNIT_RATIO, /* 0.25, 25%, 300ppm, 4x */
 };
 
 /* False if @text is malformed, too large, or finer than the unit can hold. */

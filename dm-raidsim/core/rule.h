@@ -18,7 +18,7 @@ struct rs_command {
 	u64 sector;
 	u32 sectors;
 	enum rs_fault_op op;
-	u8 flags;      /* enum rs_fault_flag */
+	u8 flags; /* enum rs_fault_flag */
 	bool has_data; /* not so when writing zeroes */
 };
 
@@ -37,7 +37,7 @@ struct rs_power_cut {
 
 /* What the rules that hit a request make of it, taken together. */
 struct rs_verdict {
-	u64 sector;  /* where it really goes */
+	u64 sector; /* where it really goes */
 	u32 sectors; /* how much of it does */
 	bool fail;
 	bool dead; /* it fails without reaching the mechanics */
@@ -62,7 +62,7 @@ struct rs_rule {
 	u64 write_failures;
 	u64 link_free_ns;
 	u64 bad_sectors; /* that have not healed */
-	u64 *healed;	 /* a bit for each sector in range; the caller's memory */
+	u64 *healed; /* a bit for each sector in range; the caller's memory */
 };
 
 /*

@@ -14,11 +14,11 @@ struct rs_cache {
 	unsigned int block_bytes; /* the device's logical block: at most a page */
 	unsigned long max_blocks;
 
-	struct mutex mutex;   /* guards all below */
+	struct mutex mutex; /* guards all below */
 	struct xarray blocks; /* block number to kmalloc()ed data */
 	unsigned long nr_blocks;
 	unsigned long hand; /* eviction sweeps upwards from here */
-	struct bio bio;	    /* for writing back, which so needs no memory */
+	struct bio bio; /* for writing back, which so needs no memory */
 	struct bio_vec vecs[BIO_MAX_VECS];
 };
 

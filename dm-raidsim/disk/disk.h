@@ -62,14 +62,14 @@ struct rs_disk {
 	struct list_head enclosure_node;
 
 	/* Under the enclosure's lock. */
-	bool started;  /* resumed at least once */
+	bool started; /* resumed at least once */
 	bool draining; /* being suspended: hold nothing back */
 	bool powered;
 	bool cut_pending; /* the cache has yet to suffer @cut */
 	struct rs_power_cut cut;
 	u32 power_cuts;
 	u32 nr_hung;
-	struct list_head ios;	   /* all that are past the plain path */
+	struct list_head ios; /* all that are past the plain path */
 	struct list_head deferred; /* those that wait for the worker */
 	struct rs_drive drive;
 	struct rs_disk_counters counters;

@@ -9,7 +9,7 @@
 
 struct rs_disk_fault {
 	struct list_head node;
-	u32 id;		     /* never RS_ANY_FAULT */
+	u32 id; /* never RS_ANY_FAULT */
 	struct rs_rule rule; /* under the enclosure's lock, but rule.fault is constant */
 };
 

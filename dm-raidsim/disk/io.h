@@ -12,27 +12,32 @@
 
 #include "disk.h"
 
-enum rs_disk_io_state { RS_IO_HUNG, RS_IO_RELEASED, RS_IO_RUNNING, RS_IO_DELAYED };
+enum rs_disk_io_state {
+	RS_IO_HUNG,
+	RS_IO_RELEASED,
+	RS_IO_RUNNING,
+	RS_IO_DELAYED
+};
 
 /* Under the enclosure's lock, but for what a comment gives to another. */
 struct rs_disk_io {
 	struct rs_disk *disk;
-	struct bio *bio;	     /* device-mapper's, with its iterator untouched */
-	struct list_head disk_node;  /* in disk->ios, and at last in a list to complete */
-	struct list_head work_node;  /* in disk->deferred */
+	struct bio *bio; /* device-mapper's, with its iterator untouched */
+	struct list_head disk_node; /* in disk->ios, and at last in a list to complete */
+	struct list_head work_node; /* in disk->deferred */
 	struct timerqueue_node hold; /* while hung or delayed */
 	enum rs_disk_io_state state;
 	u8 branches; /* of the two above, how many have yet to end */
 	bool modelled;
 	bool hurried;
 	blk_status_t status;
-	u32 holder;	/* the id of the fault that holds it back */
+	u32 holder; /* the id of the fault that holds it back */
 	u32 power_cuts; /* the disk's count on arrival: after another, it fails */
 	u64 start_ns;
 	u64 below_ns; /* when the device below was done */
 	struct rs_access access;
 	struct rs_verdict verdict; /* constant once running */
-	struct bio clone;	   /* last, for the bio_set */
+	struct bio clone; /* last, for the bio_set */
 };
 
 int rs_disk_io_map(struct dm_target *ti, struct bio *bio);

@@ -58,7 +58,7 @@ static int open_device(struct rs_disk *disk, const char *path)
 	return -EINVAL;
 }
 
-static int allocate(struct rs_disk *disk)
+static int create_pools(struct rs_disk *disk)
 {
 	disk->scratch = alloc_page(GFP_KERNEL);
 	disk->workqueue = alloc_workqueue("raidsim-disk", WQ_MEM_RECLAIM | WQ_HIGHPRI, 1);
@@ -86,7 +86,7 @@ static int construct(struct rs_disk *disk, struct dm_arg_set *args)
 	err = open_device(disk, path);
 	if (err)
 		return err;
-	err = allocate(disk);
+	err = create_pools(disk);
 	if (err)
 		return err;
 	err = rs_enclosure_join(disk, shelf_name);

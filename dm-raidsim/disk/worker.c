@@ -53,7 +53,8 @@ static blk_status_t serve(struct rs_disk_io *io)
 
 	if (bio_op(io->bio) == REQ_OP_WRITE)
 		for (u32 i = 0; i < io->verdict.nr_damaged && !err; i++)
-			err = damage_block(io, round_down(io->verdict.damage[i].offset, block_bytes));
+			err = damage_block(io,
+					   round_down(io->verdict.damage[i].offset, block_bytes));
 	return errno_to_blk_status(err);
 }
 

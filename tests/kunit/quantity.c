@@ -35,7 +35,7 @@ static void reads_what_people_type(struct kunit *test)
 
 static void refuses_what_it_cannot_hold(struct kunit *test)
 {
-	static const char *const times[] = { "",    "5",     "ms",	   "-1ms", "1.ms",
+	static const char *const times[] = { "",     "5",     "ms",	   "-1ms", "1.ms",
 					     "1ms ", "0.5ns", "99999999h", "1,5ms" };
 	u64 value;
 

@@ -84,8 +84,8 @@ static u64 finish_all(struct rig *rig)
 	return done_ns;
 }
 
-#define EXPECT_NEAR(test, value, wanted, margin)                       \
-	do {                                                           \
+#define EXPECT_NEAR(test, value, wanted, margin)                        \
+	do {                                                            \
 		KUNIT_EXPECT_GE(test, value, (u64)(wanted) - (margin)); \
 		KUNIT_EXPECT_LE(test, value, (u64)(wanted) + (margin)); \
 	} while (0)
@@ -98,7 +98,8 @@ static void seeks_match_the_data_sheet(struct kunit *test)
 	u64 sum_ns = 0, last_ns = 0;
 
 	for (u32 distance = 1; distance < 1000; distance++) {
-		u64 seek_ns = rs_mechanics_seek_ns(mech, edge, (struct rs_track){ distance }, false);
+		u64 seek_ns =
+			rs_mechanics_seek_ns(mech, edge, (struct rs_track){ distance }, false);
 
 		KUNIT_ASSERT_GT(test, seek_ns, last_ns);
 		sum_ns += seek_ns * (1000 - distance);
@@ -106,7 +107,8 @@ static void seeks_match_the_data_sheet(struct kunit *test)
 	}
 	EXPECT_NEAR(test, last_ns, 21 * RS_MS, RS_US);
 	EXPECT_NEAR(test, div_u64(sum_ns, 999 * 500), 9 * RS_MS, 30 * RS_US);
-	KUNIT_EXPECT_EQ(test, rs_mechanics_seek_ns(mech, edge, (struct rs_track){ 1 }, false), RS_MS);
+	KUNIT_EXPECT_EQ(test, rs_mechanics_seek_ns(mech, edge, (struct rs_track){ 1 }, false),
+			RS_MS);
 	KUNIT_EXPECT_EQ(test, rs_mechanics_seek_ns(mech, edge, (struct rs_track){ 1 }, true),
 			2 * RS_MS);
 }
@@ -141,7 +143,8 @@ static void queued_neighbours_stream(struct kunit *test)
 {
 	KUNIT_EXPECT_EQ(test, streaming_ns(test, DISK "overhead 1ms"), 16 * TURN_NS + 9 * RS_MS);
 	/* Without skew, each change of track just misses its sector. */
-	KUNIT_EXPECT_EQ(test, streaming_ns(test, DISK "track_skew 0 cylinder_skew 0"), 31 * TURN_NS);
+	KUNIT_EXPECT_EQ(test, streaming_ns(test, DISK "track_skew 0 cylinder_skew 0"),
+			31 * TURN_NS);
 }
 
 static void inner_zones_are_slower(struct kunit *test)
@@ -224,7 +227,8 @@ static void ageing_ends_starvation(struct kunit *test)
 {
 	KUNIT_EXPECT_GT(test, starvation_ns(test, DISK "order sptf ageing 0"), 5 * RS_SECOND);
 	/* It is 21 to 31 ms away. */
-	EXPECT_NEAR(test, starvation_ns(test, DISK "order sptf ageing 10%"), 270 * RS_MS, 70 * RS_MS);
+	EXPECT_NEAR(test, starvation_ns(test, DISK "order sptf ageing 10%"), 270 * RS_MS,
+		    70 * RS_MS);
 }
 
 static void the_controller_takes_one_command_at_a_time(struct kunit *test)
@@ -265,7 +269,8 @@ static void shared_paths_are_never_overbooked(struct kunit *test)
 		int transfers = 0;
 
 		for (const struct rs_access *b = all; b < all + NR_ACCESSES; b++)
-			transfers += b->done_ns - b->transfer_ns <= connect_ns && connect_ns < b->done_ns;
+			transfers += b->done_ns - b->transfer_ns <= connect_ns &&
+				     connect_ns < b->done_ns;
 		KUNIT_EXPECT_LE(test, transfers, 2);
 		KUNIT_EXPECT_EQ(test, div_u64(a->rotation_ns, TURN_NS), a->channel_misses);
 		KUNIT_EXPECT_EQ(test, connect_ns - a->submit_ns,
@@ -298,9 +303,9 @@ static void impossible_disks_are_refused(struct kunit *test)
 	struct rs_model model;
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++)
-		KUNIT_EXPECT_NOT_NULL_MSG(test,
-					  strstr(read_model(test, &model, cases[i][0]), cases[i][1]),
-					  "%s", cases[i][0]);
+		KUNIT_EXPECT_NOT_NULL_MSG(
+			test, strstr(read_model(test, &model, cases[i][0]), cases[i][1]), "%s",
+			cases[i][0]);
 }
 
 static struct kunit_case cases[] = {
