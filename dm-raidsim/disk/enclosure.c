@@ -129,12 +129,12 @@ void rs_enclosure_leave(struct rs_disk *disk)
 	mutex_unlock(&registry_mutex);
 }
 
-void rs_enclosure_settle(struct rs_disk *disk)
+void rs_enclosure_settle(struct rs_enclosure *enclosure)
 {
-	struct rs_disk *other;
+	struct rs_disk *disk;
 
 	mutex_lock(&registry_mutex);
-	list_for_each_entry(other, &disk->enclosure->disks, enclosure_node)
-		flush_work(&other->work);
+	list_for_each_entry(disk, &enclosure->disks, enclosure_node)
+		flush_work(&disk->work);
 	mutex_unlock(&registry_mutex);
 }

@@ -28,8 +28,8 @@ struct rs_enclosure {
 int rs_enclosure_join(struct rs_disk *disk, const char *name);
 void rs_enclosure_leave(struct rs_disk *disk);
 
-/* Waits until the caches in @disk's enclosure have suffered any power cut. */
-void rs_enclosure_settle(struct rs_disk *disk);
+/* After a power cut of the whole shelf: waits until every cache has suffered it. */
+void rs_enclosure_settle(struct rs_enclosure *enclosure);
 
 /*
  * Drops the lock after work on requests: sets the timer for what they now wait

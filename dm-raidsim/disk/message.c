@@ -32,13 +32,7 @@ static int add_fault(struct rs_disk *disk, unsigned int argc, char **argv, char 
 {
 	const char *error, *culprit;
 	struct rs_fault fault;
-	unsigned int sz = 0;
 	int id;
-
-	/* Device-mapper repeats a message whose result did not fit: add nothing until it does. */
-	DMEMIT("%d ", INT_MAX);
-	if (sz + 1 >= maxlen)
-		return HAS_RESULT;
 
 	error = rs_fault_parse(&fault, argc, argv, &culprit);
 	if (error)
@@ -48,6 +42,7 @@ static int add_fault(struct rs_disk *disk, unsigned int argc, char **argv, char 
 		refuse(disk, error, "");
 		return id;
 	}
+	/* This overwrites the message, which is longer: so it fits, and is never sent again. */
 	scnprintf(result, maxlen, "%d", id);
 	return HAS_RESULT;
 }
@@ -109,7 +104,10 @@ static int cut_power(struct rs_disk *disk, unsigned int argc, char **argv)
 	spin_lock_irqsave(&disk->enclosure->lock, flags);
 	rs_power_cut(disk, &cut, &done);
 	rs_enclosure_unlock(disk->enclosure, flags, &done);
-	rs_enclosure_settle(disk);
+	if (cut.whole_shelf)
+		rs_enclosure_settle(disk->enclosure);
+	else
+		flush_work(&disk->work);
 	return 0;
 }
 
