@@ -5,6 +5,7 @@
 
 #include "sim/engine.h"
 #include "util/alloc.h"
+#include "util/datadir.h"
 
 /*
  * Beyond this many, open arrivals stay in their source, which bounds the memory of
@@ -34,6 +35,35 @@ struct run {
 	u64 uncounted, counted;
 	u64 counting_since_ns;
 };
+
+int sim_array_init(struct sim_array *array, const struct shape *shape)
+{
+	const u64 *settings = shape->table.value;
+
+	if (!shape->model) {
+		__autofree char *shipped = datadir_list(DATADIR_PROFILES, ".ini", ", ");
+
+		return error_usage("a prediction needs disks: give --model a file, or one of %s",
+				   shipped ?: "the shipped profiles");
+	}
+	*array = (struct sim_array){
+		.geo = shape->table.geo,
+		.model = shape->profile.model,
+		.missing = shape->missing,
+		.write_policy = settings[RS_OPT_WRITE_POLICY],
+		.read_policy = settings[RS_OPT_READ_POLICY],
+		.parity_schedule = settings[RS_OPT_PARITY_SCHEDULE],
+		.read_through = settings[RS_OPT_READ_THROUGH],
+		.member_depth = (u32)settings[RS_OPT_QUEUE_DEPTH],
+		.seed = shape->seed,
+	};
+	if (array->model.capacity_sectors == RS_MODEL_UNSET)
+		return error_at(shape->model, 0, "a prediction needs the disk's capacity");
+	if (array->model.capacity_sectors < array->geo.unit_sectors)
+		return error_usage("a disk of %s holds less than one unit; give a smaller --unit",
+				   units_size(array->model.capacity_sectors * SECTOR_BYTES).text);
+	return 0;
+}
 
 struct workload_shape sim_shape(const struct sim_array *array)
 {

@@ -7,10 +7,7 @@
 #ifndef SIM_SIM_H
 #define SIM_SIM_H
 
-#include "core/hostq.h"
-#include "core/model.h"
-#include "core/plan.h"
-#include "core/route.h"
+#include "dm/shape.h"
 #include "sim/totals.h"
 #include "workload/source.h"
 #include "workload/steering.h"
@@ -41,6 +38,8 @@ struct sim_load {
 	u64 duration_ns;
 };
 
+/* @shape is finished.  One with no model is bad usage. */
+int sim_array_init(struct sim_array *array, const struct shape *shape);
 struct workload_shape sim_shape(const struct sim_array *array);
 
 /* On success *@totals is the caller's, for sim_totals_free(). */

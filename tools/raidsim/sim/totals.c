@@ -60,6 +60,15 @@ double sim_totals_busy(const struct sim_totals *totals, unsigned int member)
 	return min(busy_ns / (double)totals->duration_ns, 1.0);
 }
 
+double sim_totals_busiest(const struct sim_totals *totals)
+{
+	double busiest = 0;
+
+	for (unsigned int i = 0; i < totals->nr_members; i++)
+		busiest = max(busiest, sim_totals_busy(totals, i));
+	return busiest;
+}
+
 struct sim_member_totals sim_totals_all_members(const struct sim_totals *totals)
 {
 	struct sim_member_totals all = {};

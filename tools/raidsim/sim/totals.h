@@ -42,6 +42,7 @@ double sim_totals_iops(const struct sim_totals *totals);
 double sim_totals_mib_s(const struct sim_totals *totals);
 /* The share of the run for which a member's disk was positioning or transferring. */
 double sim_totals_busy(const struct sim_totals *totals, unsigned int member);
+double sim_totals_busiest(const struct sim_totals *totals);
 struct sim_member_totals sim_totals_all_members(const struct sim_totals *totals);
 
 #endif

@@ -9,6 +9,7 @@ HEADING("Watch and measure")
 VERB(report)
 
 HEADING("Predict")
+VERB(predict)
 
 HEADING("Work with block traces")
 VERB(convert)
