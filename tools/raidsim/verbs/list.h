@@ -15,3 +15,4 @@ HEADING("Work with block traces")
 VERB(convert)
 
 HEADING("Reproduce published experiments")
+VERB(experiment)

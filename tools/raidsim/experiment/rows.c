@@ -1,0 +1,118 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "experiment/rows.h"
+
+#include "util/alloc.h"
+#include "util/csv.h"
+
+const enum measure rows_measures[ROWS_MEASURES] = {
+	MEASURE_MIB_S,
+	MEASURE_MEAN_MS,
+	MEASURE_P90_MS,
+};
+
+static const char *const required[] = {
+	"id", "level", "data_disks", "unit_kib", "read_pct", "sizes", "placement", NULL,
+};
+
+static const struct column {
+	const char *name;
+	const char *key;
+	const char *unit; /* NULL for a column of text */
+	bool load; /* a row has exactly one of these */
+} columns[] = {
+	{ "level", "level", NULL, false },
+	{ "data_disks", "data_disks", "", false },
+	{ "unit_kib", "unit", "K", false },
+	{ "read_pct", "reads", "%", false },
+	{ "sizes", "sizes", NULL, false },
+	{ "placement", "placement", NULL, false },
+	{ "depth", "depth", "", true },
+	{ "p90_target_ms", "target", "ms", true },
+};
+
+static bool is_filled(const struct csv *csv, const char *name)
+{
+	return *csv_text(csv, csv_column(csv, name));
+}
+
+static int take_cell(struct experiment *experiment, const struct csv *csv,
+		     const struct column *column, struct recipe *recipe)
+{
+	const int index = csv_column(csv, column->name);
+	double number;
+	char *value;
+
+	if (!is_filled(csv, column->name))
+		return column->load ? 0 : reader_error(csv_reader(csv), "%s is empty", column->name);
+	if (!column->unit)
+		value = alloc_string(csv_text(csv, index));
+	else if (csv_number(csv, index, &number))
+		return ERROR_FAILURE;
+	else
+		value = alloc_printf("%.15g%s", number, column->unit);
+	return csv_check(csv, index,
+			 recipe_set(recipe, column->key, experiment_keep(experiment, value)));
+}
+
+/* The cell names a set of the experiment. */
+static int take_channels(const struct experiment *experiment, const struct csv *csv,
+			 struct recipe *recipe)
+{
+	const int index = csv_column(csv, "channels");
+	const struct choice *set = experiment_find_set(experiment, csv_text(csv, index));
+
+	if (set)
+		recipe_merge(recipe, &set->recipe);
+	if (set || !is_filled(csv, "channels"))
+		return 0;
+	return csv_check(csv, index, "is no [set] of the experiment, such as own or shared");
+}
+
+static int take_published(const struct csv *csv, enum measure measure, struct outcome *published)
+{
+	const char *name = outcome_measures[measure].key;
+	const int index = csv_column(csv, name);
+	double *value = &published->values[measure];
+
+	if (!is_filled(csv, name))
+		return 0;
+	published->state = OUTCOME_STEADY;
+	return csv_number(csv, index, value) ?:
+		       csv_check(csv, index, *value > 0 ? NULL : "is not above 0");
+}
+
+static int take_row(struct experiment *experiment, const struct csv *csv, struct trial *trial)
+{
+	int err = 0;
+
+	trial->id = experiment_keep(experiment, alloc_string(csv_text(csv, csv_column(csv, "id"))));
+	if (!*trial->id)
+		return reader_error(csv_reader(csv), "id is empty");
+	if (is_filled(csv, "depth") == is_filled(csv, "p90_target_ms"))
+		return reader_error(csv_reader(csv), "fill in either depth or p90_target_ms");
+	for (size_t i = 0; i < ARRAY_SIZE(columns) && !err; i++)
+		err = take_cell(experiment, csv, &columns[i], &trial->recipe);
+	for (int i = 0; i < ROWS_MEASURES && !err; i++)
+		err = take_published(csv, rows_measures[i], &trial->published);
+	return err ?: take_channels(experiment, csv, &trial->recipe);
+}
+
+int rows_read(struct agenda *agenda, struct chapter *chapter)
+{
+	struct csv *csv = csv_open(chapter->part->rows_path, required);
+	int err;
+
+	if (!csv)
+		return ERROR_FAILURE;
+	while ((err = csv_next(csv)) > 0) {
+		struct trial *trial = agenda_new_trial(agenda, chapter);
+
+		err = trial ? take_row(agenda->experiment, csv, trial) : ERROR_FAILURE;
+		if (err)
+			break;
+	}
+	if (!err && !chapter->count)
+		err = error_at(reader_name(csv_reader(csv)), 0, "there is a header, but no row");
+	csv_close(csv);
+	return err;
+}

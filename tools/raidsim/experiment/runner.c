@@ -1,0 +1,278 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "experiment/runner.h"
+
+#include <math.h>
+#include <unistd.h>
+#include <zlib.h>
+
+#include "experiment/forecast.h"
+#include "experiment/gauge.h"
+#include "experiment/journal.h"
+#include "util/alloc.h"
+#include "util/interrupt.h"
+#include "util/progress.h"
+
+#define STEPS_PER_TRIAL 1000
+/* A simulated request is so much cheaper that --quick can afford this many more. */
+#define QUICK_PREDICTED_FACTOR 10
+
+struct runner {
+	struct runner_settings *settings;
+	struct agenda *agenda;
+	struct journal *journal;
+	u32 fingerprint; /* of all the points */
+	size_t nr_runnable;
+	struct progress progress;
+	u64 trials_done, steps_done;
+};
+
+/* What one outcome is of. */
+struct task {
+	struct recipe recipe;
+	struct point point; /* as it is run */
+	struct point model; /* as it is predicted, if its array has a model */
+};
+
+int runner_resolve(const struct runner_settings *settings, const struct recipe *recipe,
+		   struct point *point)
+{
+	recipe_resolve(recipe, point);
+	if (settings->quick) {
+		point->requests = point->quick_requests;
+		point->predicted_requests = QUICK_PREDICTED_FACTOR * point->quick_requests;
+	}
+	if (settings->requests) {
+		point->requests = settings->requests;
+		point->duration_ns = 0;
+	}
+	if (settings->requests && settings->predict)
+		point->predicted_requests = settings->requests;
+	return point_finish(point);
+}
+
+static int prepare(const struct runner *runner, const struct part *part, struct task *task)
+{
+	const struct runner_settings *settings = runner->settings;
+	struct recipe bare = task->recipe;
+	int err;
+
+	if (settings->rig.nr_devices) {
+		recipe_unset(&bare, "model");
+		recipe_drop_model_changes(&bare);
+	}
+	err = runner_resolve(settings, &bare, &task->point);
+	task->model = task->point;
+	if (!err && settings->rig.nr_devices && settings->model_fits)
+		err = runner_resolve(settings, &task->recipe, &task->model);
+	task->point.keep_latency = part && part_has_view(part, VIEW_CDF);
+	task->model.keep_latency = task->point.keep_latency;
+	task->point.break_down = part && part_has_view(part, VIEW_BREAKDOWN);
+	return err;
+}
+
+/* All that a measurement depends on, to be freed. */
+static char *journal_key(const struct runner *runner, const struct task *task)
+{
+	const struct rig *rig = &runner->settings->rig;
+	const struct point *point = &task->point;
+	const struct rs_model *model = &point->array.profile.given;
+	char *key = recipe_text(&task->recipe);
+
+	alloc_append(&key, "; %llu requests, %llu ns, target %llu ns, kept %d%d, model %08lx",
+		     point->requests, point->duration_ns, point->workload.target_ns,
+		     point->keep_latency, point->break_down,
+		     crc32(0, (const Bytef *)model, sizeof(*model)));
+	for (unsigned int i = 0; i < rig->nr_devices; i++)
+		alloc_append(&key, " %s", rig->devices[i]);
+	return key;
+}
+
+static const char *find_obstacle(const struct runner *runner, const struct task *task)
+{
+	const unsigned int nr_devices = runner->settings->rig.nr_devices;
+	const unsigned int members = task->point.array.members;
+	struct recipe recipe = task->recipe;
+
+	if (nr_devices && recipe_drop_model_changes(&recipe))
+		return "needs modelled disks";
+	if (nr_devices && members > nr_devices)
+		return experiment_keep(runner->agenda->experiment,
+				       alloc_printf("needs %u disks", members));
+	return NULL;
+}
+
+static int check_trial(struct runner *runner, const struct part *part, struct trial *trial)
+{
+	struct task task = { .recipe = trial->recipe };
+	__autofree char *key = NULL;
+	int err = prepare(runner, part, &task);
+
+	if (!err && (!runner->settings->rig.nr_devices || runner->settings->model_fits))
+		err = forecast_check(&task.model);
+	if (err)
+		return error_at(part->rows_path ?: runner->agenda->experiment->path, 0,
+				"'%s' cannot be run", trial->id);
+	trial->skipped = find_obstacle(runner, &task);
+	runner->nr_runnable += !trial->skipped;
+	key = journal_key(runner, &task);
+	runner->fingerprint = (u32)crc32_z(runner->fingerprint, (const Bytef *)key, strlen(key));
+	return 0;
+}
+
+static void show_progress(void *context, double share_done)
+{
+	struct runner *runner = context;
+
+	runner->steps_done = max(runner->steps_done,
+				 (u64)(((double)runner->trials_done + share_done) * STEPS_PER_TRIAL));
+	progress_update(&runner->progress, runner->steps_done);
+}
+
+static int measure(struct runner *runner, const struct point *point, double depth_guess,
+		   struct outcome *outcome)
+{
+	const struct gauge_setup setup = {
+		.point = point,
+		.rig = &runner->settings->rig,
+		.first_depth = (unsigned int)fmax(round(depth_guess), 1),
+		.report = show_progress,
+		.context = runner,
+	};
+
+	return rig_build(&runner->settings->rig, &point->array) ?: gauge_point(&setup, outcome);
+}
+
+/* @depth_guess only shortens the search of a steered measurement, and may be NAN. */
+static int obtain(struct runner *runner, const struct task *task, double depth_guess,
+		  struct outcome *outcome)
+{
+	__autofree char *key = journal_key(runner, task);
+	int err;
+
+	if (journal_find(runner->journal, key, outcome))
+		return 0;
+	if (runner->settings->predict)
+		err = forecast_point(&task->point, outcome);
+	else
+		err = measure(runner, &task->point, depth_guess, outcome);
+	return err ?: journal_add(runner->journal, key, outcome);
+}
+
+/* Chen's section 8.3: a multiple of what the workload takes on an idle, plain level 0. */
+static int set_target(struct runner *runner, struct task *task)
+{
+	__autofree char *columns = alloc_printf("%u", task->point.array.table.geo.columns);
+	struct task idle = { .recipe = task->recipe };
+	struct outcome outcome = {};
+	double target_ns;
+	int err;
+
+	recipe_set(&idle.recipe, "level", "0");
+	recipe_set(&idle.recipe, "data_disks", columns);
+	recipe_set(&idle.recipe, "depth", "1");
+	recipe_set(&idle.recipe, "reads", "100%");
+	recipe_unset(&idle.recipe, "missing");
+	recipe_drop_model_changes(&idle.recipe);
+	err = prepare(runner, NULL, &idle);
+	idle.point.keep_latency = true;
+	err = err ?: obtain(runner, &idle, NAN, &outcome);
+	if (err)
+		return err;
+	if (!outcome.latency)
+		return error_report("the journal is damaged; remove it, and start again");
+	target_ns = task->point.target_factor *
+		    latency_quantile_ns(outcome.latency, task->point.workload.percentile / 100);
+	task->point.workload.target_ns = (u64)target_ns;
+	task->model.workload.target_ns = (u64)target_ns;
+	outcome_destroy(&outcome);
+	return 0;
+}
+
+static int run_trial(struct runner *runner, const struct part *part, struct trial *trial)
+{
+	struct task task = { .recipe = trial->recipe };
+	int err;
+
+	if (trial->skipped)
+		return 0;
+	err = prepare(runner, part, &task);
+	if (!err && task.point.target_factor > 0)
+		err = set_target(runner, &task);
+	if (!err && !runner->settings->predict && task.model.array.model)
+		err = forecast_point(&task.model, &trial->predicted);
+	err = err ?: obtain(runner, &task, trial->predicted.values[MEASURE_DEPTH], &trial->outcome);
+	runner->trials_done++;
+	show_progress(runner, 0);
+	return err ?: interrupt_check();
+}
+
+static int each_trial(struct runner *runner,
+		      int (*visit)(struct runner *, const struct part *, struct trial *))
+{
+	const struct agenda *agenda = runner->agenda;
+	int err = 0;
+
+	for (size_t i = 0; i < agenda->count && !err; i++)
+		for (size_t k = 0; k < agenda->chapters[i].count && !err; k++)
+			err = visit(runner, agenda->chapters[i].part, &agenda->chapters[i].trials[k]);
+	return err;
+}
+
+/* Named after the points, so that different runs can share a directory.  NULL for none. */
+static char *journal_path(const struct runner *runner)
+{
+	if (runner->settings->predict)
+		return NULL;
+	if (!access(".", W_OK))
+		return alloc_printf("raidsim-%s-%08x.journal", runner->settings->name,
+				    runner->fingerprint);
+	error_warn("this directory takes no journal, so an interrupted run would start afresh");
+	return NULL;
+}
+
+static int check_all(struct runner *runner)
+{
+	const struct runner_settings *settings = runner->settings;
+	const int err = each_trial(runner, check_trial);
+
+	if (!err && !runner->nr_runnable)
+		return error_report("no point fits these disks: the first %s; try --set data_disks=N",
+				    runner->agenda->chapters[0].trials[0].skipped);
+	if (!err && runner->nr_runnable < runner->agenda->nr_trials)
+		error_warn("only %zu of %zu points can run on these disks", runner->nr_runnable,
+			   runner->agenda->nr_trials);
+	return err ?: settings->predict ? 0 : rig_check(&settings->rig);
+}
+
+int runner_run(struct runner_settings *settings, struct agenda *agenda,
+	       int (*finish)(void *context), void *context)
+{
+	struct runner runner = { .settings = settings, .agenda = agenda };
+	__autofree char *path = NULL;
+	int err = check_all(&runner);
+
+	if (err)
+		return err;
+	path = journal_path(&runner);
+	runner.journal = journal_open(path);
+	if (!runner.journal)
+		return ERROR_FAILURE;
+	if (journal_count(runner.journal))
+		error_note("going on from the %zu points in %s", journal_count(runner.journal), path);
+
+	progress_start(&runner.progress, settings->name, runner.nr_runnable * STEPS_PER_TRIAL);
+	/* A prediction has nothing to put away, so Ctrl-C may end it at once. */
+	if (path)
+		interrupt_hold();
+	err = each_trial(&runner, run_trial);
+	err = rig_take_down(&settings->rig) ?: err;
+	progress_clear();
+	err = err ?: finish(context);
+	if (err && path && journal_count(runner.journal))
+		error_note("%zu points are kept in %s; repeat the command to go on",
+			   journal_count(runner.journal), path);
+	journal_close(runner.journal, !err);
+	if (path)
+		interrupt_release();
+	return err;
+}

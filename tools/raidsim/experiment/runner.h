@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Works through an agenda, in the simulator or on a rig. */
+#ifndef EXPERIMENT_RUNNER_H
+#define EXPERIMENT_RUNNER_H
+
+#include "experiment/agenda.h"
+#include "experiment/rig.h"
+
+struct runner_settings {
+	const char *name; /* of the experiment, for progress and the journal */
+	bool predict;
+	bool quick;
+	bool model_fits; /* the model stands for the rig's devices, so it may predict them */
+	u64 requests; /* of every point, if not 0 */
+	struct rig rig;
+};
+
+/* The finished point of @recipe, with the lengths that @settings ask for. */
+int runner_resolve(const struct runner_settings *settings, const struct recipe *recipe,
+		   struct point *point);
+
+/*
+ * Checks every point, and then gives each trial its outcome, or a reason why it has
+ * none.  A measurement keeps a journal, from which the same run would go on.
+ * @finish is called with all the outcomes in, and the journal goes if it succeeds.
+ */
+int runner_run(struct runner_settings *settings, struct agenda *agenda,
+	       int (*finish)(void *context), void *context);
+
+#endif
