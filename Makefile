@@ -2,7 +2,9 @@
 
 VERSION := $(shell cat VERSION)
 PREFIX ?= /usr/local
-DATADIR := $(PREFIX)/share/raidsim
+# The tool and raidsim-vm find this from their own paths, so an installed tree may be moved.
+DATADIR := $(PREFIX)/share/dm-raidsim
+DKMSDIR := /usr/src/dm-raidsim-$(VERSION)
 
 LIBRARIES := devmapper blkid liburing libtracefs libtraceevent json-c inih zlib gsl
 
@@ -18,6 +20,14 @@ TOOL_LIBS = -Wl,--as-needed $(shell pkg-config --libs $(LIBRARIES)) -lm -pthread
 SOURCES := $(sort $(shell find tools/raidsim dm-raidsim/core -name '*.c' 2>/dev/null))
 OBJECTS := $(SOURCES:%.c=build/obj/%.o)
 UNIT_TESTS := $(patsubst %.c,build/%,$(wildcard tests/tool/*.c))
+GUEST_PROGRAMS := $(patsubst %.c,build/%,$(wildcard tests/vm/programs/*.c))
+GUEST_OBJECTS := $(patsubst %.c,build/obj/%.o,$(wildcard tests/vm/programs/lib/*.c))
+MANUAL_PAGES := $(patsubst Documentation/%.rst,build/%.roff,$(wildcard Documentation/man/*.rst))
+
+# Installed under the names that they have here.
+MODULE_SOURCE := Kbuild VERSION dm-raidsim
+DATA := $(MODULE_SOURCE) fio-jobs scripts/build-module scripts/install-packages \
+	scripts/packages.txt $(filter-out tools/raidsim tools/completion.bash,$(wildcard tools/*))
 
 Q := $(if $(V),,@)
 say = $(if $(V)$(findstring s,$(firstword -$(MAKEFLAGS))),@:,@printf '  %-7s %s\n' $1 $2)
@@ -25,7 +35,8 @@ say = $(if $(V)$(findstring s,$(firstword -$(MAKEFLAGS))),@:,@printf '  %-7s %s\
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DELETE_ON_ERROR:
 .SECONDARY:
-.PHONY: all module test test-quick test-slow lint format print-cppflags bench demo clean FORCE
+.PHONY: all module man guest-programs install install-dkms uninstall deb test quick test-slow \
+	lint format print-cppflags bench demo clean FORCE
 
 all: build/raidsim
 
@@ -58,21 +69,75 @@ build/tests/tool/%: build/obj/tests/tool/%.o build/libraidsim.a
 	@mkdir -p $(@D)
 	$(Q)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(TOOL_LIBS) -lcmocka
 
+guest-programs: $(GUEST_PROGRAMS)
+
+build/tests/vm/programs/%: build/obj/tests/vm/programs/%.o $(GUEST_OBJECTS)
+	$(call say,LD,$@)
+	@mkdir -p $(@D)
+	$(Q)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(TOOL_LIBS)
+
 # For the running kernel, for the headers in KDIR, or for the guest kernel KERNEL=6.1|6.12|debug.
 KDIR ?= $(if $(KERNEL),$$(tools/vm/kernel $(KERNEL))/build,/lib/modules/$(shell uname -r)/build)
 module:
 	+$(Q)scripts/build-module "$(KDIR)" build/module/$(or $(KERNEL),native) KCFLAGS=$(WERROR)
 
+man: $(MANUAL_PAGES)
+
+build/man/%.roff: Documentation/man/%.rst | packages-man
+	$(call say,MAN,$@)
+	@mkdir -p $(@D)
+	$(Q)rst2man --halt warning $< $@
+
+# Usage: $(call install-tree,FILES AND DIRECTORIES,DESTINATION)
+install-tree = install -d "$2" && tar --create --mode u=rwX,go=rX $1 | \
+	tar --extract --no-same-owner --same-permissions --directory "$2"
+
+install: all man
+	$(call say,INSTALL,"$(DESTDIR)$(PREFIX)")
+	$(Q)install -D build/raidsim "$(DESTDIR)$(PREFIX)/bin/raidsim"
+	$(Q)$(call install-tree,$(DATA),$(DESTDIR)$(DATADIR))
+	$(Q)ln -sf ../share/dm-raidsim/tools/raidsim-vm "$(DESTDIR)$(PREFIX)/bin"
+	$(Q)install -D -m 644 tools/completion.bash \
+		"$(DESTDIR)$(PREFIX)/share/bash-completion/completions/raidsim"
+	$(Q)ln -sf raidsim "$(DESTDIR)$(PREFIX)/share/bash-completion/completions/raidsim-vm"
+	$(Q)for page in $(MANUAL_PAGES); do \
+		section=$$(awk '$$1 == ".TH" { print $$3 }' $$page | tr -d '"'); \
+		name=man$$section/$$(basename $$page .roff).$$section; \
+		install -D -m 644 $$page "$(DESTDIR)$(PREFIX)/share/man/$$name" || exit; \
+	done
+	$(Q)$(call install-tree,-C Documentation .,$(DESTDIR)$(PREFIX)/share/doc/raidsim)
+
+install-dkms:
+	$(call say,INSTALL,"$(DESTDIR)$(DKMSDIR)")
+	$(Q)$(call install-tree,$(MODULE_SOURCE),$(DESTDIR)$(DKMSDIR))
+	$(Q)sed 's/#MODULE_VERSION#/$(VERSION)/' debian/dm-raidsim-dkms.dkms \
+		>"$(DESTDIR)$(DKMSDIR)/dkms.conf"
+
+uninstall:
+	$(Q)cd "$(DESTDIR)$(PREFIX)" && rm -rf bin/raidsim bin/raidsim-vm share/dm-raidsim \
+		share/doc/raidsim share/bash-completion/completions/raidsim \
+		share/bash-completion/completions/raidsim-vm \
+		$(MANUAL_PAGES:build/man/%.roff=share/man/man?/%.?)
+
+# dpkg-buildpackage cleans its tree and writes beside it, so it gets a copy.
+deb:
+	@scripts/install-packages build man deb
+	$(Q)rm -rf build/deb build/*.deb && mkdir -p build/deb/source
+	$(Q)cp -a $(filter-out build,$(wildcard *)) build/deb/source
+	$(Q)cd build/deb/source && MAKEFLAGS= dpkg-buildpackage --build=binary --no-sign
+	$(Q)mv build/deb/*.deb build
+
 test:
 	@tests/run
 
-test-quick:
+quick:
 	@tests/run --quick
 
 test-slow:
 	@tests/run --jobs 1 slow
 
-lint: | packages-build packages-lint
+lint:
+	@scripts/install-packages build lint
 	@scripts/lint $(FILES)
 
 format: | packages-lint
@@ -93,4 +158,5 @@ demo:
 clean:
 	rm -rf build
 
--include $(OBJECTS:.o=.d) $(UNIT_TESTS:build/%=build/obj/%.d)
+-include $(patsubst %.o,%.d,$(OBJECTS) $(GUEST_OBJECTS)) \
+	$(patsubst build/%,build/obj/%.d,$(UNIT_TESTS) $(GUEST_PROGRAMS))
