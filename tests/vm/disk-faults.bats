@@ -2,10 +2,10 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 #
 # What each fault of raidsim-disk does to data, and which requests it hits.
+# needs: kernels=6.12,6.1,debug
 
-load disk
-
-D=/dev/mapper/d0
+load lib/common
+load lib/disk
 
 # Reads the first 24 sectors one by one, and prints those that a fault hit.
 hit_sectors() {
@@ -125,10 +125,8 @@ hit_sectors() {
 }
 
 @test "discards and writes of zeroes pass through, and meet faults" {
-	truncate -s $((SECTORS * 512)) "$BATS_TEST_TMPDIR/image"
-	loop=$(losetup --find --show "$BATS_TEST_TMPDIR/image")
-	dmsetup create d0 --table "$(table "$loop" cache 64K fault error on discard range 16)"
-	losetup --detach "$loop"
+	loop_members 1 16M
+	dmsetup create d0 --table "$(table "${members[0]}" cache 64K fault error on discard range 16)"
 	put $D 7 ab
 	blkdiscard --zeroout --length 4K $D
 	[ "$(get $D 7 2)" = .b ]

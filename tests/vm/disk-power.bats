@@ -2,10 +2,10 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 #
 # The volatile write cache of raidsim-disk, and power cuts.
+# needs: kernels=6.12,6.1,debug
 
-load disk
-
-D=/dev/mapper/d0
+load lib/common
+load lib/disk
 
 @test "a power cut loses what was neither flushed nor forced, and fails all until power on" {
 	disk 0 cache 64K
@@ -20,23 +20,26 @@ D=/dev/mapper/d0
 	tell power on
 	[ "$(get $D 0 5)" = ab... ]
 
-	# With flushes failing, only FUA can have saved this.
+	# The kernel follows this FUA write with a flush, which must not be what saves it.
 	tell fault flush-error
-	put $D 3 c
-	put $D 3 d oflag=dsync || true
-	tell power cut keep 100%
-	[ "$(get /dev/ram0 0 5)" = ab.d. ]
+	put $D 3 cd
+	fails put $D 4 e oflag=dsync
+	[ "$(get $D 0 5)" = ab.ce ]
+	tell power cut
+	[ "$(get /dev/ram0 0 5)" = ab..e ]
 }
 
+# Usage: survivors SEED
 survivors() {
-	disk 0 cache 64K
+	put $D 0 ................ conv=fsync
 	put $D 0 abcdefghijklmnop
 	tell power cut keep 50% seed "$1"
-	get /dev/ram0 0 16
-	dmsetup remove d0
+	tell power on
+	get $D 0 16
 }
 
 @test "a seeded cut keeps some sectors, and the same ones again" {
+	disk 0 cache 64K
 	first=$(survivors 1)
 	[[ $first == *.* && $first == *[a-p]* && abcdefghijklmnop =~ ^$first$ && $first != *\?* ]]
 	[ "$(survivors 1)" = "$first" ]

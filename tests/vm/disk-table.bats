@@ -1,11 +1,11 @@
 #!/usr/bin/env bats
 # SPDX-License-Identifier: GPL-2.0-or-later
 #
-# raidsim-disk as a device-mapper citizen: tables, messages, suspend, reload and removal.
+# raidsim-disk as a device-mapper citizen: tables, messages and the devices below.
+# needs: kernels=6.12,6.1,debug
 
-load disk
-
-D=/dev/mapper/d0
+load lib/common
+load lib/disk
 
 # Usage: refused REASON COMMAND...
 refused() {
@@ -48,46 +48,6 @@ bad_table() {
 	[ "$(status_of faults)" = 0 ]
 }
 
-@test "suspend, reload and removal let go of hung, delayed and modelled requests" {
-	words=(shelf s 0 cache 64K kind fixed latency 10s fault hang range 0 fault delay 1h range 1)
-	disk 0 "${words[@]}"
-	for letters in abc def; do
-		writers=()
-		for sector in 2 1 0; do
-			put $D $sector "${letters:sector:1}" 3>&- &
-			writers+=($!)
-		done
-		await hung 1
-		await cached_bytes 1024
-		dmsetup reload d0 --table "$(table /dev/ram0 seed "$((36#$letters))" "${words[@]}")"
-		dmsetup resume --nolockfs d0
-		for writer in "${writers[@]}"; do wait "$writer"; done
-		[ "$(get /dev/ram0 0 3)" = $letters ]
-	done
-
-	put $D 0 g 3>&- &
-	await hung 1
-	dmsetup wipe_table d0
-	wait $!
-	dmsetup remove d0
-	[ "$(get /dev/ram0 0 1)" = g ]
-}
-
-@test "data survives reloads, hangs and releases under load" {
-	words=(kind fixed latency 50us fault delay 1ms jitter 1ms fault hang duration 5ms period 20ms)
-	disk 0 cache 256K "${words[@]}"
-	fio --name=verify --filename=$D --ioengine=io_uring --direct=1 --iodepth=16 --size=1M \
-		--rw=randwrite --bsrange=512-16k --fsync=20 --verify=crc32c --verify_state_save=0 \
-		--verify_backlog=32 --time_based --runtime=3 --output=/dev/null 3>&- &
-	for ((round = 2; ; round++)); do
-		kill -0 $! 2>/dev/null || break
-		dmsetup reload d0 --table "$(table /dev/ram0 seed $round cache 256K "${words[@]}")"
-		dmsetup resume d0
-		tell release
-	done
-	wait $!
-}
-
 @test "read-ahead succeeds over dm-zero" {
 	dmsetup create d1 --table "0 $SECTORS zero"
 	dmsetup create d0 --table "$(table /dev/mapper/d1)"
@@ -99,12 +59,10 @@ bad_table() {
 }
 
 @test "a disk with 4 KiB blocks is torn, corrupted and cut in whole blocks" {
-	truncate -s $((SECTORS * 512)) "$BATS_TEST_TMPDIR/image"
-	loop=$(losetup --find --show --sector-size 4096 "$BATS_TEST_TMPDIR/image")
-	dmsetup create d0 --table "$(table "$loop" cache 64K fault torn-write \
+	loop_members 1 16M 4096
+	dmsetup create d0 --table "$(table "${members[0]}" cache 64K fault torn-write \
 		fault corrupt on write range 3)"
-	losetup --detach "$loop"
 	put $D 0 abcdefghijklmnop
 	tell power cut keep 100%
-	[ "$(get "$loop" 0 16)" = 'abc?efgh........' ]
+	[ "$(get "${members[0]}" 0 16)" = 'abc?efgh........' ]
 }

@@ -1,11 +1,14 @@
 #!/usr/bin/env bats
 # SPDX-License-Identifier: GPL-2.0-or-later
 #
-# When raidsim-disk completes requests, by fio's clock.  Needs virtual time.
+# When raidsim-disk completes requests, by fio's clock.
+# needs: virtual-time
 
-# bats file_tags=virtual-time
+# shellcheck disable=SC2046 # "on" prints several options
 
-load disk
+bats_require_minimum_version 1.5.0
+load lib/common
+load lib/disk
 
 # A turn takes 10 ms and passes 128 sectors.
 MECHANICS=(rpm 6000 rpm_spread 0 cylinders 128 heads 2 outer_track 64K seek_min 1ms seek_max 9ms
@@ -31,7 +34,6 @@ holds() {
 		"$BATS_TEST_TMPDIR/fio.json"
 }
 
-# shellcheck disable=SC2046
 @test "delays of 0.1, 1 and 10 ms are delivered within 30 us" {
 	disk 0 fault delay 0.1ms
 	disk 1 fault delay 1ms
@@ -43,7 +45,6 @@ holds() {
 	holds '.[3].lat_ns | (.min | near(1.05 | ms; 50 | us)) and (.max | near(3 | ms; 80 | us))'
 }
 
-# shellcheck disable=SC2046
 @test "slow disks and links take the time that they should" {
 	disk 0 kind fixed latency 1ms fault slow 3x
 	disk 1 fault link latency 5ms bandwidth 4096000
@@ -56,14 +57,12 @@ holds() {
 		and (.[3].lat_ns.mean | near(6 | ms; 0.1 | ms))'
 }
 
-# shellcheck disable=SC2046
 @test "a periodic hang holds requests until each window closes" {
 	disk 0 kind fixed latency 1ms fault hang start 10ms duration 30ms period 100ms
 	measure --time_based --runtime=1 $(on 0)
 	holds '.[0] | (.total_ios | near(700; 40)) and (.lat_ns.max | near(31 | ms; 1.1 | ms))'
 }
 
-# shellcheck disable=SC2046
 @test "rereading costs a turn, queued neighbours stream, and positioning order pays" {
 	disk 0 "${MECHANICS[@]}"
 	disk 1 "${MECHANICS[@]}" order sptf
@@ -82,18 +81,11 @@ holds() {
 		and .[2].lat_ns.max > (500 | ms)'
 }
 
-@test "md raid5 runs on a shelf of modelled disks, 99% of them done within 50 us" {
-	for slot in 0 1 2 3; do
-		disk $slot shelf s $slot "${MECHANICS[@]}" controller 0.1ms channel_disks 4
-	done
-	mdadm --create /dev/md0 --run --quiet --level=5 --raid-devices=4 --chunk=64 \
-		--assume-clean /dev/mapper/d[0-3]
+@test "the manual's md raid5 runs on modelled disks, 99% of them done within 50 us" {
+	rmmod brd
 	start_tracing raidsim_disk_access
-	measure --name=md --filename=/dev/md0 --rw=randwrite --iodepth=8 --number_ios=400 \
-		--verify=crc32c --verify_state_save=0 || failed=$?
-	mdadm --stop --quiet /dev/md0
-	[ -z "${failed-}" ]
-	dmsetup status --target raidsim-disk
+	run -0 bash -e <(sed -n '/^Example: md/,/^Status/s/^  //p' "$top/Documentation/disk-target.rst")
+	[[ $output == *"[4/3] [U_UU]"* ]]
 	for slot in 0 1 2 3; do
 		accesses=$(status_of accesses $slot)
 		((accesses > 300 && 100 * $(status_of late $slot) <= accesses))

@@ -5,24 +5,16 @@
 
 SECTORS=32768
 TRACING=/sys/kernel/tracing
+# shellcheck disable=SC2034 # the tests use it
+D=/dev/mapper/d0
 
-setup_file() {
-	modprobe brd rd_nr=4 rd_size=$((SECTORS / 2))
-}
-
-teardown_file() {
-	modprobe -r brd
+setup() {
+	ram_members 4 $((SECTORS * 512))
 }
 
 teardown() {
-	local name
-
-	for name in /dev/mapper/d[0-9]; do
-		[[ -e $name ]] || continue
-		dmsetup message "$name" 0 release
-		dmsetup remove --retry "$name"
-	done
 	echo 0 >$TRACING/events/raidsim/enable
+	clean_up
 }
 
 # Usage: table DEVICE [WORD...]
@@ -31,10 +23,8 @@ table() {
 }
 
 # Usage: disk N [WORD...]
-# Its first 16 sectors are blank.
 disk() {
-	dd if=/dev/zero of="/dev/ram$1" bs=8K count=1 oflag=direct status=none
-	dmsetup create "d$1" --table "$(table "/dev/ram$1" "${@:2}")"
+	dmsetup create "d$1" --table "0 $SECTORS raidsim-disk /dev/ram$1 0 $(($# - 1)) ${*:2}"
 }
 
 tell() {
@@ -61,12 +51,18 @@ put() {
 
 # Usage: get DEVICE SECTOR COUNT
 # One request.  Prints each sector's letter, '.' if it is blank and '?' if it is mixed.
-get() (
-	set -o pipefail
-	dd if="$1" bs=$(($3 * 512)) count=1 skip=$(($2 * 512)) iflag=direct,skip_bytes status=none |
-		sed -E 'y/\x00\n/.?/; s/.{512}/&\n/g' | sed -E '/^(.)\1*$/!s/.*/?/' |
-		{ while read -r sector; do printf %s "${sector:0:1}"; done; }
-)
+get() {
+	local data sector i
+
+	data=$(set -o pipefail
+		dd if="$1" bs=$(($3 * 512)) count=1 skip=$(($2 * 512)) iflag=direct,skip_bytes \
+			status=none | tr '\0\n' '.?') || return
+	for ((i = 0; i < $3; i++)); do
+		sector=${data:i*512:512}
+		[[ ${sector:1} == "${sector::511}" ]] || sector='?'
+		printf %s "${sector::1}"
+	done
+}
 
 # Usage: fails COMMAND...
 fails() {
@@ -80,19 +76,25 @@ fails() {
 await() {
 	local tries
 
-	for ((tries = 0; tries < 200; tries++)); do
+	for ((tries = 0; tries < 100; tries++)); do
 		[[ $(status_of "$1" "${3-0}") != "$2" ]] || return 0
 		sleep 0.05
 	done
 	return 1
 }
 
+# Usage: start_tracing EVENT...
 start_tracing() {
+	local event
+
 	: >$TRACING/trace
-	echo 1 >"$TRACING/events/raidsim/$1/enable"
+	for event; do
+		echo 1 >"$TRACING/events/raidsim/$event/enable"
+	done
 }
 
 # Usage: traced FIELD
 traced() {
-	sed -n "s/.* $1=\([^ ]*\).*/\1/p" $TRACING/trace | paste -sd ' '
+	awk -v RS='[ \n]' -F = -v key="$1" '$1 == key { printf "%s%s", n++ ? " " : "", $2 }' \
+		$TRACING/trace
 }
