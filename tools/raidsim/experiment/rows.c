@@ -3,6 +3,7 @@
 
 #include "util/alloc.h"
 #include "util/csv.h"
+#include "util/text.h"
 
 const enum measure rows_measures[ROWS_MEASURES] = {
 	MEASURE_MIB_S,
@@ -30,22 +31,36 @@ static const struct column {
 	{ "p90_target_ms", "target", "ms", true },
 };
 
+/* R, pandas and people each have their own word for an empty cell. */
 static bool is_filled(const struct csv *csv, const char *name)
 {
-	return *csv_text(csv, csv_column(csv, name));
+	static const char *const blanks[] = { "", "-", "NA", "N/A", "NaN", "null" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(blanks); i++)
+		if (text_same_name(csv_text(csv, csv_column(csv, name)), blanks[i]))
+			return false;
+	return true;
+}
+
+static bool ends_with(const char *text, const char *end)
+{
+	return *end && strlen(text) > strlen(end) && !strcmp(text + strlen(text) - strlen(end), end);
 }
 
 static int take_cell(struct experiment *experiment, const struct csv *csv,
 		     const struct column *column, struct recipe *recipe)
 {
 	const int index = csv_column(csv, column->name);
+	const char *text = csv_text(csv, index);
 	double number;
 	char *value;
 
 	if (!is_filled(csv, column->name))
 		return column->load ? 0 : reader_error(csv_reader(csv), "%s is empty", column->name);
-	if (!column->unit)
-		value = alloc_string(csv_text(csv, index));
+	if (!strcmp(column->key, "level") && ends_with(text, ".0"))
+		value = alloc_printf("%.*s", (int)strcspn(text, "."), text);
+	else if (!column->unit || ends_with(text, column->unit))
+		value = alloc_string(text);
 	else if (csv_number(csv, index, &number))
 		return ERROR_FAILURE;
 	else
