@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The layouts as the manual words them, with none of the driver's code. */
+#ifndef TEST_SHAPE_H
+#define TEST_SHAPE_H
+
+#include "core/types.h"
+
+/* The level and the layout are the table's words. */
+struct shape {
+	const char *level, *layout;
+	u32 members, unit_sectors;
+};
+
+bool shape_is(const struct shape *shape, const char *level);
+u32 shape_columns(const struct shape *shape);
+
+/* The set of a stripe's columns whose XOR a member holds: one, or all if it has the parity. */
+u64 shape_contents(const struct shape *shape, u64 stripe, u32 member);
+
+#endif
