@@ -136,14 +136,21 @@ u32 rs_faults_judge(struct rs_disk *disk, const struct rs_command *command, bool
 {
 	struct rs_disk_fault *entry;
 	u32 holder = RS_ANY_FAULT;
+	u64 longest_ns = 0;
 
 	rs_verdict_init(verdict, command);
 	list_for_each_entry(entry, &disk->faults, node) {
+		u64 held_ns, delay_ns = verdict->delay_ns;
+
 		if (is_hang(entry) != hangs || !rs_rule_apply(&entry->rule, command, verdict))
 			continue;
 		trace_raidsim_disk_fault(disk->devt, entry->id, entry->rule.fault.mode, command);
-		if (holds_back(entry->rule.fault.mode))
+		held_ns = hangs ? verdict->hang_until_ns - command->now_ns :
+				  verdict->delay_ns - delay_ns;
+		if (holds_back(entry->rule.fault.mode) && (!holder || held_ns > longest_ns)) {
 			holder = entry->id;
+			longest_ns = held_ns;
+		}
 	}
 	if (!hangs)
 		list_for_each_entry(entry, &disk->faults, node)

@@ -29,7 +29,7 @@ u64 rs_faults_hits(const struct rs_disk *disk);
 
 /*
  * Asks either the hangs or all other faults about @command.  Returns the id of
- * the last that holds it back, if one does.
+ * the one that holds it back longest, or RS_ANY_FAULT if none does.
  */
 u32 rs_faults_judge(struct rs_disk *disk, const struct rs_command *command, bool hangs,
 		    struct rs_verdict *verdict);

@@ -144,10 +144,13 @@ void rs_disk_io_release(struct rs_disk *disk, u32 id, struct list_head *done)
 	list_for_each_entry_safe(io, next, &disk->ios, disk_node) {
 		if (id != RS_ANY_FAULT && id != io->holder)
 			continue;
-		if (io->state == RS_IO_RUNNING)
+		if (io->state == RS_IO_RUNNING) {
 			io->hurried = true;
-		else if (io->state != RS_IO_RELEASED)
+			/* The drive reads this only when it starts on the access. */
+			io->access.extra_percent = 0;
+		} else if (io->state != RS_IO_RELEASED) {
 			rs_disk_io_hold_over(&io->hold, done);
+		}
 	}
 }
 

@@ -124,6 +124,27 @@ hit_sectors() {
 	wait $!
 }
 
+@test "clearing a fault lets go of the requests that it holds longest" {
+	disk 0 fault delay 1ms fault delay 1h fault slow 2x
+	put $D 0 a 3>&- &
+	await hits 3
+	tell clear 1
+	tell clear 3
+	kill -0 $!
+	tell clear 2
+	wait $!
+}
+
+@test "requests that queue on a slow disk speed up once it is cleared" {
+	disk 0 kind fixed latency 0.5ms fault slow 1000x
+	fio --name=queue --filename=$D --ioengine=libaio --direct=1 --iodepth=256 --size=1M \
+		--output=/dev/null 3>&- &
+	await hits 256
+	tell clear
+	wait $!
+	(($(status_of busy_ns) < 255 * 500000000))
+}
+
 @test "discards and writes of zeroes pass through, and meet faults" {
 	loop_members 1 16M
 	dmsetup create d0 --table "$(table "${members[0]}" cache 64K fault error on discard range 16)"

@@ -39,9 +39,16 @@ holds() {
 	disk 1 fault delay 1ms
 	disk 2 fault delay 10ms
 	disk 3 fault delay 2ms jitter 1ms
-	measure --number_ios=200 $(on 0) $(on 1) $(on 2) $(on 3)
-	holds '[map(.lat_ns), [0.1, 1, 10]] | transpose[:3] |
-		all((.[1] | ms) as $delay | .[0] | .min >= $delay and .mean <= $delay + (30 | us))'
+	measure --number_ios=500 --write_lat_log="$BATS_TEST_TMPDIR/d" $(on 0) $(on 1) $(on 2) $(on 3)
+	for job in 1 2 3; do
+		awk -F , -v delay_ns=$((10 ** (job + 4))) '
+			{ late_ns = $2 - delay_ns; sum_ns += late_ns; good += 0 <= late_ns && late_ns <= 30000 }
+			END {
+				printf "# %g ms: %d of %d in time, %.1f us late on average\n",
+				       delay_ns / 1e6, good, NR, sum_ns / NR / 1e3
+				exit !(NR == 500 && good >= 0.99 * NR && sum_ns / NR <= 30000)
+			}' "$BATS_TEST_TMPDIR/d_lat.$job.log" >&3
+	done
 	holds '.[3].lat_ns | (.min | near(1.05 | ms; 50 | us)) and (.max | near(3 | ms; 80 | us))'
 }
 
@@ -87,6 +94,7 @@ holds() {
 	run -0 bash -e <(sed -n '/^Example: md/,/^Status/s/^  //p' "$top/Documentation/disk-target.rst")
 	[[ $output == *"[4/3] [U_UU]"* ]]
 	for slot in 0 1 2 3; do
+		dmsetup status d$slot | sed 's/.* accesses/# accesses/' >&3
 		accesses=$(status_of accesses $slot)
 		((accesses > 300 && 100 * $(status_of late $slot) <= accesses))
 		[ "$(status_of too_slow $slot)" = 0 ]
