@@ -130,12 +130,12 @@ static void add_measure(const struct figure *figure)
 	__autofree char *y = y_label(figure);
 	struct chart *chart;
 
-	/* Whatever is the base would be 100% throughout. */
+	/* The base would be 100% throughout. */
 	if (view->base == VIEW_FIRST_PANEL && !figure->panel)
 		return;
 	chart = new_chart(figure, x, y);
 	chart->x.log = view->log_x;
-	for (size_t i = view->base == VIEW_FIRST_SERIES; i < figure->axes[AXIS_SERIES].count; i++)
+	for (size_t i = view->kind == VIEW_SIMPLE_MODEL; i < figure->axes[AXIS_SERIES].count; i++)
 		add_series(figure, chart, i);
 }
 
