@@ -48,7 +48,7 @@ _raidsim_arrays() {
 	local device
 
 	for device in /sys/block/dm-*/dm; do
-		[[ ! -e $device || $(<"$device/uuid") != RAIDSIM-* ]] ||
+		[[ ! -e $device || $(<"$device/uuid") != RAIDSIM-ARRAY-* ]] ||
 			_raidsim_offer "$1" "$(<"$device/name")"
 	done
 }
