@@ -3,36 +3,10 @@
 #ifndef RAIDSIM_DM_ARRAY_H
 #define RAIDSIM_DM_ARRAY_H
 
-#include "core/super.h"
 #include "dm/shape.h"
+#include "dm/stock.h"
 
 #define ARRAY_NAME_MAX 64
-
-struct array_ram {
-	unsigned int count;
-	u64 bytes; /* of each */
-};
-
-/* What an array is made of: named devices, or memory, or nothing at all. */
-struct array_stock {
-	/* Not options: the verb sets them.  "-" or "missing" stands for an absent member. */
-	const char *const *devices;
-	unsigned int nr_devices;
-
-	struct array_ram ram;
-	unsigned int nr_null;
-
-	u64 member_bytes; /* use no more of each; 0 is no limit */
-	u64 cache_bytes; /* a volatile write cache on each member */
-	bool faults; /* a raidsim-disk under each member, even with no model */
-	bool is_volatile, assume_clean, force;
-
-	/* Not an option: the array is removed at exit, and until then Ctrl-C is deferred. */
-	bool temporary;
-};
-
-/* --ram, --null, --member-size, --cache, --faults, --volatile, --assume-clean, --force */
-extern const struct option_group array_stock_group;
 
 /*
  * Makes /dev/mapper/@name, or leaves nothing behind.  It takes shape->members from

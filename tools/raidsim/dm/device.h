@@ -5,7 +5,6 @@
 
 #include <sys/types.h>
 
-#include "core/super.h"
 #include "dm/mapper.h"
 
 struct device {
@@ -13,8 +12,9 @@ struct device {
 	dev_t dev;
 	u64 sectors;
 	u32 block_bytes;
+	dev_t whole; /* the disk that a partition is on; otherwise dev */
 	/* For a loop device: the bytes of the file that it shows. */
-	u64 file_dev, file_inode, file_offset;
+	u64 file_dev, file_inode, file_offset_bytes;
 };
 
 /* Refuses all but a writable block device that is neither mounted nor otherwise claimed. */
@@ -26,19 +26,16 @@ int device_check_blank(const char *path);
 /* For a verb about to write to @path: it must be unclaimed, and blank unless @force. */
 int device_check_writable(const char *path, bool force);
 
-/* Returns an enum rs_super_verdict, or an error. */
-int device_read_super(const char *path, struct rs_super *super);
-
-/* Erases every signature that device_check_blank() would find. */
-int device_wipe(const char *path);
 /* Zeroes the first @sectors of each device, with a progress bar. */
-int device_zero(const struct device *const devices[], unsigned int count, u64 sectors);
+int device_zero(const struct device devices[], unsigned int count, u64 sectors);
 
 /* "/dev/sdb" or "/dev/mapper/NAME". */
 void device_path(dev_t dev, char path[MAPPER_PATH_SIZE]);
 /* Reads "8:16"; anything else gives 0. */
 dev_t device_parse_number(const char *text);
-/* "mounted on /mnt", "in use by md0" or "in use", to be freed. */
+/* "mounted on /mnt" or "in use by /dev/md0", to be freed; NULL if it is neither. */
 char *device_describe_user(dev_t dev);
+/* Its logical block size, or 0 if it is gone. */
+u32 device_block_bytes(dev_t dev);
 
 #endif

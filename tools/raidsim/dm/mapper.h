@@ -10,6 +10,7 @@
 #define MAPPER_NAME_SIZE 128
 #define MAPPER_PATH_SIZE (MAPPER_NAME_SIZE + 16)
 
+#define MAPPER_DIRECTORY "/dev/mapper/"
 #define MAPPER_ARRAY "raidsim"
 #define MAPPER_DISK "raidsim-disk"
 
@@ -23,6 +24,9 @@ struct mapper_device {
 	bool suspended;
 };
 
+/* "a", given "a" or "/dev/mapper/a". */
+const char *mapper_name(const char *name);
+
 /* Both return 1, 0 if there is no such device, or an error. */
 int mapper_find(const char *name, struct mapper_device *device);
 int mapper_find_dev(dev_t dev, struct mapper_device *device);
@@ -35,7 +39,10 @@ int mapper_list(struct mapper_device **devices);
 char *mapper_table(const char *name);
 char *mapper_status(const char *name);
 
-/* A @hidden device is only a part of another, so udev is asked not to probe it. */
+/*
+ * Takes the name, uuid, target and sectors from @device, and fills in the rest.
+ * A @hidden device is only a part of another, so udev is asked not to probe it.
+ */
 int mapper_create(struct mapper_device *device, const char *parameters, bool hidden);
 /* Swaps in new parameters.  If they are refused, the device runs on as it was. */
 int mapper_reload(const struct mapper_device *device, const char *parameters);
@@ -43,5 +50,8 @@ int mapper_remove(const char *name);
 
 /* Sends a message.  *@reply, if wanted, is to be freed.  A refusal shows the kernel's reason. */
 __printf(3, 4) int mapper_message(const char *name, char **reply, const char *fmt, ...);
+
+/* Waits until no other raidsim is changing @name.  Returns a descriptor to close, or an error. */
+int mapper_lock(const char *name);
 
 #endif

@@ -3,10 +3,22 @@
 #ifndef RAIDSIM_DM_MEMBER_H
 #define RAIDSIM_DM_MEMBER_H
 
-#include "util/error.h"
+#include "dm/status.h"
+#include "util/options.h"
+
+/* The options of a verb that brings in a device. */
+struct member_new {
+	bool throwaway, force;
+};
+
+extern const struct option_group member_new_group;
+
+/* A throwaway must be asked for, lest a forgotten operand put real data in memory. */
+int member_check_new(const struct member_new *new, const char *path);
 
 /* Reads a member's index as the user typed it. */
 int member_parse_index(const char *text, unsigned int *index);
+int member_check_index(const struct status *status, unsigned int index);
 
 /* Without @force, refuses to fail a member that the array cannot do without. */
 int member_fail(const char *array, unsigned int index, bool force);

@@ -8,6 +8,7 @@
 #include "util/units.h"
 
 #define GEOMETRY_SPECS 6
+#define MODEL_SPECS 6
 
 /* "5", "raid5" and "RAID-5" are all the same level. */
 static const char *parse_level(const char *text, void *field)
@@ -62,10 +63,24 @@ static const struct option_spec specs[] = {
 	{ "missing", OPTION_CUSTOM(struct shape, missing, parse_members), .value_name = "INDEX,...",
 	  .help = "leave these members out, counting from 0" },
 
-	[GEOMETRY_SPECS] =
-	{ "write-policy", OPTION_CHOICE(struct shape, write_policy, rs_write_policy_names),
-	  .nr_choices = RS_WRITE_POLICIES, .preset = "auto",
-	  .help = "how level 5 writes part of a stripe" },
+	[GEOMETRY_SPECS] = { "model", OPTION_TEXT(struct shape, model), .value_name = "PROFILE",
+			     .help = "time each member as this disk: a shipped profile, or a file" },
+	{ "drive-order", OPTION_TEXT(struct shape, drive_order), .value_name = "fcfs|sptf",
+	  .help = "first come first served, or shortest positioning time first" },
+	{ "controller", OPTION_TEXT(struct shape, controller), .value_name = "TIME",
+	  .help = "what a command costs the controller that the disks share" },
+	{ "channel-disks", OPTION_TEXT(struct shape, channel_disks), .value_name = "N",
+	  .help = "so many neighbouring disks share channels" },
+	{ "channel-paths", OPTION_TEXT(struct shape, channel_paths), .value_name = "N",
+	  .help = "and have so many between them" },
+	{ "seed", OPTION_COUNT(struct shape, seed), .preset = "1",
+	  .help = "seeds every random choice" },
+
+	[GEOMETRY_SPECS +
+		MODEL_SPECS] = { "write-policy",
+				 OPTION_CHOICE(struct shape, write_policy, rs_write_policy_names),
+				 .nr_choices = RS_WRITE_POLICIES, .preset = "auto",
+				 .help = "how level 5 writes part of a stripe" },
 	{ "read-policy", OPTION_CHOICE(struct shape, read_policy, rs_read_policy_names),
 	  .nr_choices = RS_READ_POLICIES, .preset = "nearest",
 	  .help = "which copy a mirror reads" },
@@ -83,23 +98,13 @@ static const struct option_spec specs[] = {
 	  .help = "when the writes of a parity update go out" },
 	{ "sync-rate", OPTION_BANDWIDTH(struct shape, sync_rate_bytes_s), .max = 1024.0 * GIB,
 	  .help = "limit sync, rebuild and scrub, on each member (default no limit)" },
-	{ "model", OPTION_TEXT(struct shape, model), .value_name = "PROFILE",
-	  .help = "time each member as this disk: a shipped profile, or a file" },
-	{ "drive-order", OPTION_TEXT(struct shape, drive_order), .value_name = "fcfs|sptf",
-	  .help = "first come first served, or shortest positioning time first" },
-	{ "controller", OPTION_TEXT(struct shape, controller), .value_name = "TIME",
-	  .help = "what a command costs the controller that the disks share" },
-	{ "channel-disks", OPTION_TEXT(struct shape, channel_disks), .value_name = "N",
-	  .help = "so many neighbouring disks share channels" },
-	{ "channel-paths", OPTION_TEXT(struct shape, channel_paths), .value_name = "N",
-	  .help = "and have so many between them" },
-	{ "seed", OPTION_COUNT(struct shape, seed), .preset = "1",
-	  .help = "seeds every random choice" },
 	{}
 };
 
 const struct option_group shape_group = { "Array", specs };
 const struct option_group shape_policy_group = { "Array", specs + GEOMETRY_SPECS };
+const struct option_group shape_setting_group = { "Settings",
+						  specs + GEOMETRY_SPECS + MODEL_SPECS };
 
 void shape_init(struct shape *shape)
 {
@@ -125,9 +130,10 @@ static int finish_geometry(const struct shape *shape, struct rs_geometry *geo)
 	unit_bytes = shape->unit_bytes ?: shape->stripe_bytes / geo->columns;
 	if (shape->stripe_bytes &&
 	    (shape->stripe_bytes % (4 * KIB * geo->columns) || unit_bytes > 16 * MIB))
-		return error_usage("over %u data members, --stripe must be a multiple of %s up to %s",
-				   geo->columns, units_size(4 * KIB * geo->columns).text,
-				   units_size(16 * MIB * geo->columns).text);
+		return error_usage(
+			"over %u data members, --stripe must be a multiple of %s up to %s",
+			geo->columns, units_size(4 * KIB * geo->columns).text,
+			units_size(16 * MIB * geo->columns).text);
 	if (unit_bytes % (4 * KIB) || unit_bytes > 16 * MIB)
 		return error_usage("--unit must be a multiple of 4 KiB up to 16 MiB, not %s",
 				   units_size(unit_bytes).text);
@@ -204,6 +210,16 @@ int shape_finish(struct shape *shape)
 		return result;
 	finish_settings(shape, &shape->table);
 	return finish_profile(shape);
+}
+
+void shape_adopt(struct shape *shape, const struct rs_geometry *geo)
+{
+	shape->level = geo->level;
+	shape->layout = geo->layout;
+	shape->members = geo->members;
+	shape->unit_bytes = (u64)geo->unit_sectors * SECTOR_BYTES;
+	shape->stripe_bytes = 0;
+	shape->missing = 0;
 }
 
 char *shape_describe(const struct rs_geometry *geo)

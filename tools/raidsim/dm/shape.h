@@ -12,7 +12,11 @@
 
 #define SHAPE_DEFAULT_UNIT_BYTES 65536
 
-enum shape_switch { SHAPE_DEFAULT, SHAPE_OFF, SHAPE_ON };
+enum shape_switch {
+	SHAPE_DEFAULT,
+	SHAPE_OFF,
+	SHAPE_ON
+};
 
 struct shape {
 	/* As the user gave them.  The names of the options are those of the fields. */
@@ -45,6 +49,8 @@ struct shape {
 extern const struct option_group shape_group;
 /* All but the geometry, for an array that exists already. */
 extern const struct option_group shape_policy_group;
+/* Nor the disks: what a running array can change. */
+extern const struct option_group shape_setting_group;
 
 /* The defaults, for a shape that does not come from the command line. */
 void shape_init(struct shape *shape);
@@ -54,6 +60,9 @@ void shape_init(struct shape *shape);
  * change.  A policy that the level has no use for is left out of the table.
  */
 int shape_finish(struct shape *shape);
+
+/* Takes the geometry of an array that exists. */
+void shape_adopt(struct shape *shape, const struct rs_geometry *geo);
 
 /* "level 5, 5 members, 64 KiB unit", to be freed. */
 char *shape_describe(const struct rs_geometry *geo);

@@ -24,6 +24,7 @@ struct status {
 	char name[MAPPER_NAME_SIZE];
 	dev_t dev;
 	u64 sectors;
+	bool suspended;
 	struct rs_table table; /* the geometry and settings; no devices */
 
 	enum rs_array_state state;
@@ -36,6 +37,8 @@ struct status {
 	struct status_member members[RS_MAX_MEMBERS];
 };
 
+/* Takes the state, the members' numbers and the pairs from a status line, which it cuts up. */
+int status_parse(char *text, struct status *status);
 /* Does no I/O to the array, so it works while a member hangs. */
 int status_read(const char *name, struct status *status);
 
@@ -44,10 +47,21 @@ static inline bool status_is_idle(const struct status *status)
 	return !strcmp(status->action, "idle");
 }
 
+static inline u64 status_percent(const struct status *status)
+{
+	return status->done_sectors * 100 / (status->total_sectors ?: 1);
+}
+
 /* Waits, with a progress bar, until the array is idle.  A @timeout_ns of 0 is none. */
 int status_wait(const char *name, u64 timeout_ns, struct status *status);
 
-/* Warns of each modelled disk whose device could not keep up with the model. */
+/* The members that are not wholly in sync, as a set. */
+u64 status_lost_members(const struct status *status);
+
+/* Tells a person, in a note, what a new or changed array is and does. */
+int status_announce(const char *name);
+
+/* Warns if the device of any modelled disk could not keep up with the model. */
 void status_warn_too_slow(const struct status *status);
 
 #endif

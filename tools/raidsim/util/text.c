@@ -83,3 +83,22 @@ char *text_valid_utf8(const char *text)
 	}
 	return copy;
 }
+
+unsigned int text_split(char *text, char **words, unsigned int max)
+{
+	unsigned int count = 0;
+	char *word;
+
+	while ((word = strsep(&text, " \t\r\n")))
+		if (*word && count++ < max)
+			words[count - 1] = word;
+	return count;
+}
+
+int text_find(const char *word, const char *const names[], unsigned int count)
+{
+	for (unsigned int i = 0; i < count; i++)
+		if (!strcmp(word, names[i]))
+			return (int)i;
+	return -1;
+}

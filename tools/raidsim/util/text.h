@@ -9,8 +9,12 @@
 char *text_trim(char *text);
 /* Compares names as people vary them: case is ignored, and ' ', '-' and '_' are alike. */
 bool text_same_name(const char *a, const char *b);
+/* The index of @word among @count @names, or -1. */
+int text_find(const char *word, const char *const names[], unsigned int count);
 /* What follows @prefix in @text, or NULL if @text starts otherwise. */
 const char *text_after(const char *text, const char *prefix);
+/* Cuts @text at white space.  Returns the number of words, and stores @max at most. */
+unsigned int text_split(char *text, char **words, unsigned int max);
 /* A copy, to be freed, with '?' for each byte that is not valid UTF-8. */
 char *text_valid_utf8(const char *text);
 

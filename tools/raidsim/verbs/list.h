@@ -2,10 +2,22 @@
 /* Every verb, as "VERB(name)", in the order of --help.  Included more than once. */
 
 HEADING("Manage arrays")
+VERB(create)
+VERB(assemble)
+VERB(remove)
+VERB(status)
+VERB(set)
+VERB(replace)
+VERB(spare)
+VERB(wait)
+VERB(scrub)
 
 HEADING("Inject faults")
+VERB(fail)
+VERB(fault)
 
 HEADING("Watch and measure")
+VERB(stats)
 VERB(report)
 
 HEADING("Predict")

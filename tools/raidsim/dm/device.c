@@ -1,0 +1,263 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "dm/device.h"
+
+#include <blkid.h>
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/fs.h>
+#include <linux/loop.h>
+#include <linux/major.h>
+#include <mntent.h>
+#include <stdlib.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+#include <unistd.h>
+
+#include "core/layout.h"
+#include "dm/signature.h"
+#include "util/alloc.h"
+#include "util/interrupt.h"
+#include "util/progress.h"
+#include "util/text.h"
+#include "util/units.h"
+
+/* Short enough for Ctrl-C to be felt at once on a spinning disk. */
+#define ZERO_STEP_BYTES (16 * MIB)
+
+static char *sysfs_path(dev_t dev, const char *entry)
+{
+	return alloc_printf("/sys/dev/block/%u:%u/%s", major(dev), minor(dev), entry);
+}
+
+/* The first line of an attribute, to be freed, or NULL. */
+static char *read_attribute(dev_t dev, const char *entry)
+{
+	__autofree char *path = sysfs_path(dev, entry);
+	FILE *file = fopen(path, "re");
+	char line[MAPPER_NAME_SIZE + 1];
+	bool found;
+
+	if (!file)
+		return NULL;
+	found = fgets(line, sizeof(line), file);
+	fclose(file);
+	return found ? alloc_string(text_trim(line)) : NULL;
+}
+
+u32 device_block_bytes(dev_t dev)
+{
+	__autofree char *text = read_attribute(dev, "queue/logical_block_size");
+
+	return text ? (u32)strtoul(text, NULL, 10) : 0;
+}
+
+void device_path(dev_t dev, char path[MAPPER_PATH_SIZE])
+{
+	__autofree char *mapped = read_attribute(dev, "dm/name");
+	__autofree char *link = sysfs_path(dev, "");
+	__autofree char *directory = realpath(link, NULL);
+
+	if (mapped)
+		snprintf(path, MAPPER_PATH_SIZE, MAPPER_DIRECTORY "%s", mapped);
+	else if (directory)
+		snprintf(path, MAPPER_PATH_SIZE, "/dev%s", strrchr(directory, '/'));
+	else
+		snprintf(path, MAPPER_PATH_SIZE, "%u:%u", major(dev), minor(dev));
+	/* sysfs has "cciss!c0d0" for /dev/cciss/c0d0. */
+	for (char *mark = path; !mapped && (mark = strchr(mark, '!'));)
+		*mark = '/';
+}
+
+dev_t device_parse_number(const char *text)
+{
+	char *end;
+	const unsigned long high = strtoul(text, &end, 10);
+	const unsigned long low = *end == ':' ? strtoul(end + 1, &end, 10) : 0;
+
+	return *end || !strchr(text, ':') ? 0 : makedev(high, low);
+}
+
+static char *describe_mount(dev_t dev)
+{
+	FILE *mounts = setmntent("/proc/self/mounts", "re");
+	const struct mntent *mount;
+	struct stat source;
+	char *text = NULL;
+
+	if (!mounts)
+		return NULL;
+	while (!text && (mount = getmntent(mounts)))
+		if (text_after(mount->mnt_fsname, "/dev/") && !stat(mount->mnt_fsname, &source) &&
+		    S_ISBLK(source.st_mode) && source.st_rdev == dev)
+			text = alloc_printf("mounted on %s", mount->mnt_dir);
+	endmntent(mounts);
+	return text;
+}
+
+static char *describe_holder(dev_t dev)
+{
+	__autofree char *directory = sysfs_path(dev, "holders");
+	DIR *holders = opendir(directory);
+	const struct dirent *holder;
+	char *text = NULL;
+
+	if (!holders)
+		return NULL;
+	while (!text && (holder = readdir(holders))) {
+		__autofree char *entry = alloc_printf("holders/%s/dev", holder->d_name);
+		__autofree char *number = read_attribute(dev, entry);
+		char path[MAPPER_PATH_SIZE];
+
+		if (holder->d_name[0] == '.' || !number)
+			continue;
+		device_path(device_parse_number(number), path);
+		text = alloc_printf("in use by %s", path);
+	}
+	closedir(holders);
+	return text;
+}
+
+char *device_describe_user(dev_t dev)
+{
+	return describe_mount(dev) ?: describe_holder(dev);
+}
+
+/* Filesystems, swap, md and device-mapper all claim what they use, and so does O_EXCL. */
+static int open_unclaimed(const char *path, dev_t dev, int mode)
+{
+	const int fd = open(path, mode | O_EXCL | O_CLOEXEC);
+	__autofree char *user = NULL;
+
+	if (fd >= 0)
+		return fd;
+	if (errno == EACCES && geteuid())
+		return error_report("cannot open %s without root; use sudo", path);
+	if (errno != EBUSY)
+		return error_errno("cannot open %s", path);
+	user = device_describe_user(dev);
+	return error_report("%s is %s; it must be free, even with --force", path, user ?: "in use");
+}
+
+static int measure(int fd, struct device *device)
+{
+	int block_bytes, read_only;
+	struct loop_info64 loop;
+	u64 bytes;
+
+	if (ioctl(fd, BLKGETSIZE64, &bytes) || ioctl(fd, BLKSSZGET, &block_bytes) ||
+	    ioctl(fd, BLKROGET, &read_only))
+		return error_errno("cannot measure %s", device->path);
+	if (read_only)
+		return error_report("%s is read-only", device->path);
+	device->sectors = bytes / SECTOR_BYTES;
+	device->block_bytes = block_bytes;
+
+	if (blkid_devno_to_wholedisk(device->dev, NULL, 0, &device->whole))
+		device->whole = device->dev;
+	if (major(device->dev) == LOOP_MAJOR && device->whole == device->dev &&
+	    !ioctl(fd, LOOP_GET_STATUS64, &loop)) {
+		device->file_dev = loop.lo_device;
+		device->file_inode = loop.lo_inode;
+		device->file_offset_bytes = loop.lo_offset;
+	}
+	return 0;
+}
+
+int device_inspect(const char *path, struct device *device)
+{
+	struct stat node;
+	int fd, result;
+
+	if (stat(path, &node))
+		return error_errno("cannot open %s", path);
+	if (!S_ISBLK(node.st_mode))
+		return error_report("%s is not a block device%s", path,
+				    S_ISREG(node.st_mode) ? "; losetup makes one of a file" : "");
+	*device = (struct device){ .path = path, .dev = node.st_rdev };
+	fd = open_unclaimed(path, device->dev, O_RDONLY);
+	if (fd < 0)
+		return fd;
+	result = measure(fd, device);
+	close(fd);
+	return result;
+}
+
+static struct rs_span file_span(const struct device *device)
+{
+	return (struct rs_span){ device->file_offset_bytes,
+				 device->file_offset_bytes + device->sectors * SECTOR_BYTES };
+}
+
+int device_check_distinct(const struct device *a, const struct device *b)
+{
+	if (!strcmp(a->path, b->path))
+		return error_report("%s is named twice", a->path);
+	if (a->dev == b->dev)
+		return error_report("%s is named twice, the second time as %s", a->path, b->path);
+	if (a->whole == b->dev || b->whole == a->dev)
+		return error_report("%s and %s overlap: one is a partition of the other", a->path,
+				    b->path);
+	if (a->file_inode && a->file_inode == b->file_inode && a->file_dev == b->file_dev &&
+	    rs_spans_overlap(file_span(a), file_span(b)))
+		return error_report("%s and %s overlap: they show the same file", a->path, b->path);
+	return 0;
+}
+
+int device_check_blank(const char *path)
+{
+	__autofree char *what = NULL;
+
+	if (signature_find(path, &what))
+		return ERROR_FAILURE;
+	return what ? error_report("%s holds %s; use --force to overwrite it", path, what) : 0;
+}
+
+int device_check_writable(const char *path, bool force)
+{
+	struct device device;
+	struct stat node;
+
+	if (stat(path, &node))
+		return error_errno("cannot open %s", path);
+	if (!S_ISREG(node.st_mode) && device_inspect(path, &device))
+		return ERROR_FAILURE;
+	return force ? 0 : device_check_blank(path);
+}
+
+static int zero_one(const struct device *device, u64 bytes, struct progress *progress,
+		    u64 done_bytes)
+{
+	const int fd = open_unclaimed(device->path, device->dev, O_WRONLY);
+	int result = 0;
+
+	if (fd < 0)
+		return fd;
+	for (u64 offset = 0; offset < bytes && !result; offset += ZERO_STEP_BYTES) {
+		const u64 range[] = { offset, min(bytes - offset, ZERO_STEP_BYTES) };
+
+		progress_update(progress, done_bytes + offset);
+		if (ioctl(fd, BLKZEROOUT, range))
+			result = error_errno("cannot zero %s", device->path);
+		else
+			result = interrupt_check();
+	}
+	if (!result && fsync(fd))
+		result = error_errno("cannot zero %s", device->path);
+	close(fd);
+	return result;
+}
+
+int device_zero(const struct device devices[], unsigned int count, u64 sectors)
+{
+	const u64 bytes = sectors * SECTOR_BYTES;
+	struct progress progress;
+	int result = 0;
+
+	progress_start(&progress, "zeroing", count * bytes);
+	for (unsigned int i = 0; i < count && !result; i++)
+		result = zero_one(&devices[i], bytes, &progress, i * bytes);
+	progress_clear();
+	return result;
+}

@@ -1,0 +1,158 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "dm/signature.h"
+
+#include <blkid.h>
+#include <fcntl.h>
+#include <unistd.h>
+
+#include "util/alloc.h"
+#include "util/units.h"
+
+#define CRC32C_POLYNOMIAL 0x82f63b78
+
+static u32 crc32c(const void *data, size_t bytes)
+{
+	u32 crc = U32_MAX;
+
+	for (const u8 *byte = data; bytes--; byte++) {
+		crc ^= *byte;
+		for (int bit = 0; bit < 8; bit++)
+			crc = crc >> 1 ^ (crc & 1 ? CRC32C_POLYNOMIAL : 0);
+	}
+	return ~crc;
+}
+
+static int open_afresh(const char *path, int mode)
+{
+	const int fd = open(path, mode | O_CLOEXEC);
+
+	if (fd < 0)
+		return error_errno("cannot open %s", path);
+	/* What is written through an array passes by its members' page caches. */
+	posix_fadvise(fd, 0, 0, POSIX_FADV_DONTNEED);
+	posix_fadvise(fd, 0, 0, POSIX_FADV_RANDOM);
+	return fd;
+}
+
+static off_t copy_offset(unsigned int copy)
+{
+	return (off_t)(RS_SUPER_SECTOR(copy) * SECTOR_BYTES);
+}
+
+static enum rs_super_verdict read_super(int fd, struct rs_super *super)
+{
+	const struct rs_raw_super *copies[RS_SUPER_COPIES] = {};
+	struct rs_raw_super raw[RS_SUPER_COPIES];
+
+	for (unsigned int i = 0; i < RS_SUPER_COPIES; i++)
+		if (pread(fd, &raw[i], sizeof(raw[i]), copy_offset(i)) == sizeof(raw[i]))
+			copies[i] = &raw[i];
+	return rs_super_decode(super, copies, crc32c);
+}
+
+int signature_read_super(const char *path, struct rs_super *super)
+{
+	const int fd = open_afresh(path, O_RDONLY);
+	enum rs_super_verdict verdict;
+
+	if (fd < 0)
+		return fd;
+	verdict = read_super(fd, super);
+	close(fd);
+	return (int)verdict;
+}
+
+static blkid_probe new_probe(int fd)
+{
+	blkid_probe probe = alloc_check(blkid_new_probe());
+
+	if (blkid_probe_set_device(probe, fd, 0, 0)) {
+		blkid_free_probe(probe);
+		return NULL;
+	}
+	blkid_probe_set_superblocks_flags(probe, BLKID_SUBLKS_TYPE | BLKID_SUBLKS_USAGE |
+							 BLKID_SUBLKS_MAGIC | BLKID_SUBLKS_BADCSUM);
+	blkid_probe_enable_partitions(probe, 1);
+	blkid_probe_set_partitions_flags(probe, BLKID_PARTS_MAGIC | BLKID_PARTS_FORCE_GPT);
+	return probe;
+}
+
+static char *describe(blkid_probe probe)
+{
+	const char *type = "unknown", *usage = "";
+
+	if (!blkid_probe_lookup_value(probe, "PTTYPE", &type, NULL))
+		return alloc_printf("a %s partition table", type);
+	blkid_probe_lookup_value(probe, "TYPE", &type, NULL);
+	blkid_probe_lookup_value(probe, "USAGE", &usage, NULL);
+	if (!strcmp(usage, "filesystem"))
+		return alloc_printf("%s %s filesystem", strchr("aeinox", *type) ? "an" : "a", type);
+	if (!strcmp(usage, "raid"))
+		return alloc_printf("part of a RAID or volume group (%s)", type);
+	return alloc_printf("data (%s)", type);
+}
+
+static int find_foreign(int fd, const char *path, char **what)
+{
+	blkid_probe probe = new_probe(fd);
+	const int result = probe ? blkid_do_probe(probe) : -1;
+
+	if (!result)
+		*what = describe(probe);
+	blkid_free_probe(probe);
+	return result < 0 ? error_report("cannot read %s to see what it holds", path) : 0;
+}
+
+int signature_find(const char *path, char **what)
+{
+	const int fd = open_afresh(path, O_RDONLY);
+	struct rs_super super;
+	int result = 0;
+
+	*what = NULL;
+	if (fd < 0)
+		return fd;
+	if (read_super(fd, &super) != RS_SUPER_ABSENT)
+		*what = alloc_string("a member of a raidsim array");
+	else if (lseek(fd, 0, SEEK_END) > 0)
+		result = find_foreign(fd, path, what);
+	close(fd);
+	return result;
+}
+
+static bool wipe_foreign(int fd)
+{
+	blkid_probe probe = new_probe(fd);
+	int result = probe ? 0 : -1;
+
+	while (!result)
+		result = blkid_do_probe(probe) ?: blkid_do_wipe(probe, 0);
+	blkid_free_probe(probe);
+	return result > 0;
+}
+
+static bool wipe_ours(int fd)
+{
+	static const struct rs_raw_super blank;
+	struct rs_super super;
+
+	if (read_super(fd, &super) == RS_SUPER_ABSENT)
+		return true;
+	for (unsigned int i = 0; i < RS_SUPER_COPIES; i++)
+		if (pwrite(fd, &blank, sizeof(blank), copy_offset(i)) != sizeof(blank))
+			return false;
+	return !fsync(fd);
+}
+
+int signature_wipe(const char *path)
+{
+	const int fd = open_afresh(path, O_RDWR | O_EXCL);
+	int result = 0;
+
+	if (fd < 0)
+		return fd;
+	if (!wipe_ours(fd) || !wipe_foreign(fd))
+		result = error_errno("cannot erase the signatures on %s", path);
+	close(fd);
+	return result;
+}

@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "dm/member.h"
+#include "dm/status.h"
+#include "verbs/verb.h"
+
+struct settings {
+	bool force;
+};
+
+static const struct option_spec specs[] = { { "force", OPTION_FLAG(struct settings, force),
+					      .help = "even if the array cannot do without it" },
+					    {} };
+
+static const struct option_group group = { "Members", specs };
+static const struct option_use options[] = { { &group, 0 }, {} };
+
+static int run(void *context, int argc, char **argv)
+{
+	const struct settings *const settings = context;
+	unsigned int index;
+
+	return member_parse_index(argv[1], &index)		    ?:
+		       member_fail(argv[0], index, settings->force) ?:
+								      status_announce(argv[0]);
+}
+
+const struct verb verb_fail = {
+	.name = "fail",
+	.operands = "NAME INDEX",
+	.min_operands = 2,
+	.max_operands = 2,
+	.summary = "drop a member from an array",
+	.description =
+		"Members count from 0.  It stays failed until 'raidsim replace' or a spare takes\n"
+		"its place.  To have the array find out for itself, see 'raidsim fault'.",
+	.example = "raidsim fail test 2",
+	.options = options,
+	.settings_size = sizeof(struct settings),
+	.run = run,
+};

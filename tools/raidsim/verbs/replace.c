@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "dm/member.h"
+#include "dm/status.h"
+#include "verbs/verb.h"
+
+static const struct option_use options[] = { { &member_new_group, 0 }, {} };
+
+static int run(void *context, int argc, char **argv)
+{
+	const struct member_new *const new = context;
+	unsigned int index;
+
+	return member_parse_index(argv[1], &index)			   ?:
+		       member_check_new(new, argv[2])			   ?:
+		       member_replace(argv[0], index, argv[2], new->force) ?:
+									     status_announce(argv[0]);
+}
+
+const struct verb verb_replace = {
+	.name = "replace",
+	.operands = "NAME INDEX [DEVICE]",
+	.min_operands = 2,
+	.max_operands = 3,
+	.summary = "put another device in a member's place, and rebuild it",
+	.description =
+		"DEVICE may be the member's own, which is then rid of its faults.  It gets the\n"
+		"disk model of the others.  'raidsim wait' follows the rebuild.",
+	.example = "raidsim replace test 2 /dev/sdg\n"
+		   "raidsim replace test 2 --throwaway",
+	.options = options,
+	.settings_size = sizeof(struct member_new),
+	.run = run,
+};

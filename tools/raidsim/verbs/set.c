@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "dm/change.h"
+#include "dm/shape.h"
+#include "util/alloc.h"
+#include "verbs/verb.h"
+
+static const struct option_use options[] = { { &shape_setting_group, 0 }, {} };
+
+/* The settings that the command line names, a bit for each. */
+static u32 named_settings(void)
+{
+	u32 named = 0;
+
+	for (enum rs_option option = 0; option < RS_SETTINGS; option++)
+		if (options_given(rs_options[option].name))
+			named |= 1U << option;
+	return named;
+}
+
+static int send_messages(const struct change *change, u64 named)
+{
+	int result = 0;
+
+	while (named && !result) {
+		const enum rs_option option = rs_pop_member(&named);
+		__autofree char *value = line_format_value(&change->line.table, option);
+
+		result = mapper_message(change->status.name, NULL, "%s %s", rs_options[option].name,
+					value);
+	}
+	return result;
+}
+
+static int apply(struct change *change, struct shape *shape, u32 named)
+{
+	struct line *line = &change->line;
+	bool live = true;
+
+	shape_adopt(shape, &line->table.geo);
+	if (shape_finish(shape))
+		return ERROR_FAILURE;
+	for (enum rs_option option = 0; option < RS_SETTINGS; option++) {
+		const char *problem = line_check_value(&shape->table, option);
+
+		if (!(named & 1U << option))
+			continue;
+		if (problem)
+			return error_report("%s is level %s: %s", change->status.name,
+					    rs_level_names[shape->level], problem);
+		line_set(line, option, shape->table.value[option]);
+		live &= rs_options[option].live;
+	}
+	if (live)
+		return send_messages(change, named);
+
+	/* Left unsaid, "no limit" becomes the 1 that parity_schedule hold needs. */
+	if (!line->table.value[RS_OPT_QUEUE_DEPTH])
+		line->table.given &= ~(1U << RS_OPT_QUEUE_DEPTH);
+	return change_check_ready(change, 0) ?: change_commit(change);
+}
+
+static int run(void *context, int argc, char **argv)
+{
+	const u32 named = named_settings();
+	struct change *change;
+
+	if (!named)
+		return error_usage("name a setting to change, such as --write-policy rmw");
+	change = change_begin(argv[0]);
+	return change ? change_end(change, apply(change, context, named)) : ERROR_FAILURE;
+}
+
+const struct verb verb_set = {
+	.name = "set",
+	.operands = "NAME",
+	.min_operands = 1,
+	.max_operands = 1,
+	.summary = "change the settings of a running array",
+	.description =
+		"Only the settings that you name change.  --write-policy, --read-policy,\n"
+		"--write-merge and --sync-rate do so at once.  The others take a new table,\n"
+		"which pauses requests for a moment and restarts the counters.",
+	.example = "raidsim set test --write-policy reconstruct --sync-rate 20M",
+	.options = options,
+	.settings_size = sizeof(struct shape),
+	.run = run,
+};

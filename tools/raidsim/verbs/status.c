@@ -1,0 +1,230 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "dm/line.h"
+#include "dm/shape.h"
+#include "dm/status.h"
+#include "util/alloc.h"
+#include "util/json.h"
+#include "util/output.h"
+#include "util/units.h"
+#include "verbs/verb.h"
+
+static const struct option_use options[] = { { &output_json_group, 0 }, {} };
+
+static void add_disk(struct json_object *object, const struct status_member *member)
+{
+	const struct disk_status *disk = &member->disk_status;
+
+	json_add_text(object, "name", member->disk);
+	json_add_bool(object, "powered", disk->powered);
+	json_add_u64(object, "faults", disk->faults);
+	json_add_u64(object, "hits", disk->hits);
+	json_add_u64(object, "hung", disk->hung);
+	json_add_u64(object, "cached_bytes", disk->cached_bytes);
+	json_add_u64(object, "accesses", disk->accesses);
+	json_add_u64(object, "busy_ns", disk->busy_ns);
+	json_add_u64(object, "too_slow", disk->too_slow);
+	json_add_u64(object, "late", disk->late);
+	json_add_u64(object, "late_mean_ns", disk->late_mean_ns);
+	json_add_u64(object, "late_max_ns", disk->late_max_ns);
+}
+
+static void add_members(struct json_object *list, const struct status *status)
+{
+	for (u32 i = 0; i < status->table.geo.members; i++) {
+		const struct status_member *member = &status->members[i];
+		struct json_object *object = json_add_object(list, NULL);
+
+		json_add_u64(object, "index", i);
+		json_add_text(object, "device", member->dev ? member->device : NULL);
+		json_add_text(object, "state", rs_member_state_names[member->state]);
+		if (*member->disk)
+			add_disk(json_add_object(object, "disk"), member);
+	}
+}
+
+static void add_settings(struct json_object *object, const struct rs_table *table)
+{
+	for (enum rs_option option = RS_OPT_LAYOUT; option < RS_SETTINGS; option++) {
+		const struct rs_option_info *info = &rs_options[option];
+
+		if (line_check_value(table, option))
+			continue;
+		if (info->choices)
+			json_add_text(object, info->name, info->choices[table->value[option]]);
+		else
+			json_add_u64(object, info->name, table->value[option]);
+	}
+}
+
+static struct json_object *to_json(const struct status *status)
+{
+	const struct rs_geometry *geo = &status->table.geo;
+	struct json_object *object = json_new_object();
+
+	json_add_text(object, "name", status->name);
+	json_add_text(object, "level", rs_level_names[geo->level]);
+	json_add_text(object, "state", rs_array_state_names[status->state]);
+	json_add_bool(object, "suspended", status->suspended);
+	json_add_u64(object, "bytes", status->sectors * SECTOR_BYTES);
+	json_add_u64(object, "unit_bytes", (u64)geo->unit_sectors * SECTOR_BYTES);
+	json_add_u64(object, "stripe_bytes", (u64)geo->stripe_sectors * SECTOR_BYTES);
+	json_add_bool(object, "volatile", status->table.value[RS_OPT_VOLATILE]);
+	json_add_text(object, "uuid", *status->uuid ? status->uuid : NULL);
+	json_add_u64(object, "events", status->events);
+	json_add_text(object, "action", status->action);
+	json_add_u64(object, "done_sectors", status->done_sectors);
+	json_add_u64(object, "total_sectors", status->total_sectors);
+	json_add_text(object, "scrub", status->scrub);
+	json_add_u64(object, "mismatches", status->mismatches);
+	json_add_u64(object, "repaired_sectors", status->repaired_sectors);
+	json_add_u64(object, "lost_sectors", status->lost_sectors);
+	json_add_u64(object, "suspect_sectors", status->suspect_sectors);
+	json_add_u64(object, "spares", status->spares);
+	add_settings(json_add_object(object, "settings"), &status->table);
+	add_members(json_add_array(object, "members"), status);
+	return object;
+}
+
+static void print_settings(FILE *out, const struct rs_table *table)
+{
+	__autofree char *list = NULL;
+
+	for (enum rs_option option = RS_OPT_LAYOUT; option < RS_SETTINGS; option++) {
+		__autofree char *value = line_format_value(table, option);
+
+		if (!(table->given & 1U << option))
+			continue;
+		alloc_append(&list, "%s%s ", list ? ", " : "", rs_options[option].name);
+		if (option == RS_OPT_SYNC_RATE)
+			alloc_append(&list, "%s/s", units_size(table->value[option]).text);
+		else
+			alloc_append(&list, "%s", value);
+	}
+	if (list)
+		fprintf(out, "  settings: %s\n", list);
+}
+
+static void print_sectors(FILE *out, const char *label, u64 sectors, const char *meaning)
+{
+	if (sectors)
+		fprintf(out, "  %s: %s %s\n", label, units_size(sectors * SECTOR_BYTES).text,
+			meaning);
+}
+
+static void print_health(FILE *out, const struct status *status)
+{
+	if (!status_is_idle(status))
+		fprintf(out, "  %s: %llu%% of %s a member\n", status->action,
+			status_percent(status),
+			units_size(status->total_sectors * SECTOR_BYTES).text);
+	if (strcmp(status->scrub, "none") != 0)
+		fprintf(out, "  scrub: %s, %llu mismatch%s\n", status->scrub, status->mismatches,
+			status->mismatches == 1 ? "" : "es");
+	print_sectors(out, "repaired", status->repaired_sectors, "rewritten after read errors");
+	print_sectors(out, "lost", status->lost_sectors, "could not be rebuilt");
+	print_sectors(out, "suspect", status->suspect_sectors, "a member not yet resynced");
+	if (status->spares)
+		fprintf(out, "  spares: %llu\n", status->spares);
+}
+
+static void print_member(FILE *out, const struct status_member *member, u32 index)
+{
+	const struct disk_status *disk = &member->disk_status;
+
+	fprintf(out, "  %2u  %-10s  %s", index, rs_member_state_names[member->state],
+		member->dev ? member->device : "-");
+	if (*member->disk && !disk->powered)
+		fputs(", power off", out);
+	if (disk->faults)
+		fprintf(out, ", %llu fault%s, %llu hit%s", disk->faults,
+			disk->faults == 1 ? "" : "s", disk->hits, disk->hits == 1 ? "" : "s");
+	if (disk->hung)
+		fprintf(out, ", %llu hung", disk->hung);
+	fputc('\n', out);
+}
+
+static void print_status(FILE *out, const struct status *status)
+{
+	__autofree char *shape = shape_describe(&status->table.geo);
+
+	fprintf(out, "%s: %s%s\n", status->name, rs_array_state_names[status->state],
+		status->suspended ? ", suspended" : "");
+	fprintf(out, "  %s, %s, %s\n", units_size(status->sectors * SECTOR_BYTES).text, shape,
+		*status->uuid ? "persistent" : "volatile");
+	print_settings(out, &status->table);
+	print_health(out, status);
+	for (u32 i = 0; i < status->table.geo.members; i++)
+		print_member(out, &status->members[i], i);
+}
+
+static int show_one(FILE *out, const char *name, bool json)
+{
+	struct status status;
+
+	if (status_read(name, &status))
+		return ERROR_FAILURE;
+	if (json)
+		json_print(out, to_json(&status));
+	else
+		print_status(out, &status);
+	status_warn_too_slow(&status);
+	return 0;
+}
+
+static int show_all(FILE *out, bool json)
+{
+	__autofree struct mapper_device *devices = NULL;
+	const int count = mapper_list(&devices);
+	struct json_object *list;
+	int result = 0, shown = 0;
+	struct status status;
+
+	if (count < 0)
+		return count;
+	list = json ? json_new_array() : NULL;
+	for (int i = 0; i < count; i++) {
+		if (strcmp(devices[i].target, MAPPER_ARRAY) != 0)
+			continue;
+		if (status_read(devices[i].name, &status)) {
+			result = ERROR_FAILURE;
+			continue;
+		}
+		if (json) {
+			json_add(list, NULL, to_json(&status));
+		} else {
+			fputs(shown++ ? "\n" : "", out);
+			print_status(out, &status);
+		}
+		status_warn_too_slow(&status);
+	}
+	if (json)
+		json_print(out, list);
+	else if (!shown && !result)
+		error_note("no array is running");
+	return result;
+}
+
+static int run(void *context, int argc, char **argv)
+{
+	const struct output_options *const output = context;
+	FILE *const out = output_open(output->path);
+
+	if (!out)
+		return ERROR_FAILURE;
+	return output_close(out, argc ? show_one(out, argv[0], output->json) :
+					show_all(out, output->json));
+}
+
+const struct verb verb_status = {
+	.name = "status",
+	.operands = "[NAME]",
+	.max_operands = 1,
+	.summary = "show the state of an array, or of all",
+	.description = "An array is healthy, syncing, degraded or failed.  A member is in-sync,\n"
+		       "rebuilding, failed or missing.  Without NAME, --json prints a list.",
+	.example = "raidsim status\n"
+		   "raidsim status test --json",
+	.options = options,
+	.settings_size = sizeof(struct output_options),
+	.run = run,
+};
