@@ -10,6 +10,8 @@
 #ifndef RS_COMPAT_H
 #define RS_COMPAT_H
 
+#include <linux/blkdev.h>
+#include <linux/crc32c.h>
 #include <linux/hrtimer.h>
 
 #include "probes.h"
@@ -24,5 +26,25 @@ static inline void hrtimer_setup(struct hrtimer *timer,
 	timer->function = function;
 }
 #endif
+
+/* 6.5 gave block devices their own open flags. */
+#ifndef BLK_OPEN_WRITE
+#define BLK_OPEN_WRITE FMODE_WRITE
+#endif
+
+/* 6.11 made stable writes a queue limit; before that they were a flag of the live queue. */
+static inline void rs_limits_require_stable_writes(struct queue_limits *limits)
+{
+#ifdef BLK_FEAT_STABLE_WRITES
+	limits->features |= BLK_FEAT_STABLE_WRITES;
+#endif
+}
+
+static inline void rs_disk_require_stable_writes(struct gendisk *disk)
+{
+#ifndef BLK_FEAT_STABLE_WRITES
+	blk_queue_flag_set(QUEUE_FLAG_STABLE_WRITES, disk->queue);
+#endif
+}
 
 #endif

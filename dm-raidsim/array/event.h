@@ -12,7 +12,14 @@
 #define RS_BUCKETS 32
 #define RS_BUCKET_SHIFT 10
 
-enum rs_op { RS_OP_READ, RS_OP_WRITE, RS_OP_FLUSH, RS_OP_DISCARD, RS_OP_WRITE_ZEROES, RS_OPS };
+enum rs_op {
+	RS_OP_READ,
+	RS_OP_WRITE,
+	RS_OP_FLUSH,
+	RS_OP_DISCARD,
+	RS_OP_WRITE_ZEROES,
+	RS_OPS
+};
 
 /* Why a member is accessed. */
 enum rs_purpose {

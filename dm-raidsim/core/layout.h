@@ -20,7 +20,14 @@
 #define RS_PARITY_COLUMN U32_MAX
 
 /* Superblocks store the values of these two. */
-enum rs_level { RS_LEVEL_0, RS_LEVEL_1, RS_LEVEL_01, RS_LEVEL_10, RS_LEVEL_5, RS_LEVELS };
+enum rs_level {
+	RS_LEVEL_0,
+	RS_LEVEL_1,
+	RS_LEVEL_01,
+	RS_LEVEL_10,
+	RS_LEVEL_5,
+	RS_LEVELS
+};
 
 enum rs_layout {
 	RS_LEFT_SYMMETRIC,

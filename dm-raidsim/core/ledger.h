@@ -12,7 +12,13 @@
 #define RS_ALL_ROWS U64_MAX
 #define RS_MAX_HOLES 128
 
-enum rs_array_state { RS_HEALTHY, RS_SYNCING, RS_DEGRADED, RS_FAILED, RS_ARRAY_STATES };
+enum rs_array_state {
+	RS_HEALTHY,
+	RS_SYNCING,
+	RS_DEGRADED,
+	RS_FAILED,
+	RS_ARRAY_STATES
+};
 
 enum rs_member_state {
 	RS_MEMBER_IN_SYNC,

@@ -30,8 +30,8 @@ u64 rs_piece_end(const struct rs_geometry *geo, struct rs_span sectors)
 	if (offset || length <= geo->stripe_sectors)
 		return sectors.start + min_t(u64, length, geo->stripe_sectors - offset);
 
-	stripes = min_t(u64, div_u64(length, geo->stripe_sectors),
-			RS_PIECE_ROWS / geo->unit_sectors);
+	stripes =
+		min_t(u64, div_u64(length, geo->stripe_sectors), RS_PIECE_ROWS / geo->unit_sectors);
 	return sectors.start + max_t(u64, stripes, 1) * geo->stripe_sectors;
 }
 

@@ -27,7 +27,12 @@ enum rs_method {
 	RS_METHODS
 };
 
-enum rs_write_policy { RS_WRITE_AUTO, RS_WRITE_RMW, RS_WRITE_RECONSTRUCT, RS_WRITE_POLICIES };
+enum rs_write_policy {
+	RS_WRITE_AUTO,
+	RS_WRITE_RMW,
+	RS_WRITE_RECONSTRUCT,
+	RS_WRITE_POLICIES
+};
 
 extern const char *const rs_method_names[RS_METHODS];
 extern const char *const rs_write_policy_names[RS_WRITE_POLICIES];

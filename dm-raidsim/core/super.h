@@ -15,7 +15,7 @@
 #define RS_SUPER_VERSION 1
 #define RS_SUPER_BYTES 4096
 #define RS_SUPER_COPIES 2
-#define RS_SUPER_SECTOR(copy) ((copy) * 64ULL)
+#define RS_SUPER_SECTOR(copy) ((copy)*64ULL)
 #define RS_BITMAP_SECTOR 128
 #define RS_BITMAP_BYTES 4096
 #define RS_BITMAP_BITS (RS_BITMAP_BYTES * 8)
@@ -71,7 +71,12 @@ struct rs_super {
 };
 
 /* From worst to best: of a device's two copies, the better one speaks. */
-enum rs_super_verdict { RS_SUPER_ABSENT, RS_SUPER_DAMAGED, RS_SUPER_TOO_NEW, RS_SUPER_VALID };
+enum rs_super_verdict {
+	RS_SUPER_ABSENT,
+	RS_SUPER_DAMAGED,
+	RS_SUPER_TOO_NEW,
+	RS_SUPER_VALID
+};
 
 /* The standard CRC-32C, seeded with all ones and inverted at the end. */
 typedef u32 (*rs_checksum_fn)(const void *data, size_t bytes);

@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "array.h"
+#include "message.h"
+
+static int refuse(const struct rs_array *array, int error, const char *why)
+{
+	DMERR("%s: %s", rs_array_name(array), why);
+	return error;
+}
+
+static int fail_member(struct rs_array *array, const char *text)
+{
+	struct rs_member *member;
+	u32 index;
+
+	if (kstrtouint(text, 10, &index) || index >= array->geo.members)
+		return refuse(array, -EINVAL, "There is no member of that index");
+
+	member = rs_roster_member(&array->roster, index);
+	if (member)
+		rs_roster_fail(array, member, "failed on request");
+	rs_metadata_checkpoint(array);
+	return 0;
+}
+
+static int change_setting(struct rs_array *array, enum rs_option option, const char *text)
+{
+	u64 value;
+	const char *why = rs_option_parse(&array->geo, option, text, &value);
+
+	if (why)
+		return refuse(array, -EINVAL, why);
+
+	spin_lock_irq(&array->state_lock);
+	WRITE_ONCE(array->settings[option], value);
+	WRITE_ONCE(array->balance.policy, array->settings[RS_OPT_READ_POLICY]);
+	array->settings_given |= BIT(option);
+	rs_sync_review(array);
+	spin_unlock_irq(&array->state_lock);
+	return 0;
+}
+
+static int start_scrub(struct rs_array *array, enum rs_action action)
+{
+	const char *why = NULL;
+
+	if (array->geo.level == RS_LEVEL_0)
+		return refuse(array, -EOPNOTSUPP, "Level 0 has no redundancy to scrub");
+	if (action == RS_REPAIR && !array->writable)
+		return refuse(array, -EROFS, "A read-only array cannot be repaired");
+
+	spin_lock_irq(&array->state_lock);
+	if (array->roster.incomplete || array->sync.stalled) {
+		why = "A scrub needs every member";
+	} else if (!rs_sync_is_idle(array)) {
+		why = "Another action is running";
+	} else {
+		array->sync.scrub =
+			(struct rs_scrub){ .state = RS_SCRUB_RUNNING, .action = action };
+		rs_sync_review(array);
+	}
+	spin_unlock_irq(&array->state_lock);
+	return why ? refuse(array, -EBUSY, why) : 0;
+}
+
+static int scrub(struct rs_array *array, const char *word)
+{
+	if (!strcmp(word, "check"))
+		return start_scrub(array, RS_CHECK);
+	if (!strcmp(word, "repair"))
+		return start_scrub(array, RS_REPAIR);
+	if (strcmp(word, "stop") != 0)
+		return refuse(array, -EINVAL, "scrub takes check, repair or stop");
+
+	spin_lock_irq(&array->state_lock);
+	if (array->sync.scrub.state == RS_SCRUB_RUNNING)
+		array->sync.scrub.state = RS_SCRUB_ABORTED;
+	rs_sync_review(array);
+	spin_unlock_irq(&array->state_lock);
+	return 0;
+}
+
+static int force(struct rs_array *array)
+{
+	spin_lock_irq(&array->state_lock);
+	WRITE_ONCE(array->sync.forced, true);
+	rs_sync_review(array);
+	spin_unlock_irq(&array->state_lock);
+	return 0;
+}
+
+/* Returns 1 if there is a result to print. */
+static int stats(struct rs_array *array, bool reset, char *result, unsigned int maxlen)
+{
+	mutex_lock(&array->stats_mutex);
+	if (reset)
+		rs_stats_reset(&array->stats);
+	else
+		rs_stats_print(&array->stats, result, maxlen);
+	mutex_unlock(&array->stats_mutex);
+	return !reset;
+}
+
+int rs_message(struct dm_target *ti, unsigned int argc, char **argv, char *result,
+	       unsigned int maxlen)
+{
+	const enum rs_option option = rs_option_find(argv[0]);
+	struct rs_array *array = ti->private;
+
+	if (!READ_ONCE(array->started))
+		return refuse(array, -EBUSY, "The table has not been resumed");
+
+	if (!strcmp(argv[0], "stats") && (argc == 1 || (argc == 2 && !strcmp(argv[1], "reset"))))
+		return stats(array, argc == 2, result, maxlen);
+	if (argc == 1 && option == RS_OPT_FORCE)
+		return force(array);
+	if (argc == 2 && !strcmp(argv[0], "fail"))
+		return fail_member(array, argv[1]);
+	if (argc == 2 && !strcmp(argv[0], "scrub"))
+		return scrub(array, argv[1]);
+	if (argc == 2 && option != RS_OPTIONS && rs_options[option].live)
+		return change_setting(array, option, argv[1]);
+	return refuse(array, -EINVAL, "Unknown message, or the wrong number of words");
+}

@@ -1,0 +1,189 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <linux/mm.h>
+#include <linux/percpu.h>
+#include <linux/sizes.h>
+
+#include "pages.h"
+
+#define HELD_PAGES (SZ_256M / PAGE_SIZE)
+#define CACHED_PAGES (SZ_8M / PAGE_SIZE)
+#define TRIM_DELAY (3 * HZ / 2)
+
+struct rs_page_cache {
+	spinlock_t lock; /* guards bundle; never taken in an interrupt */
+	struct rs_bundle bundle;
+};
+
+static void init_bundle(struct rs_bundle *bundle)
+{
+	INIT_LIST_HEAD(&bundle->pages);
+	bundle->count = 0;
+	bundle->reserved = false;
+}
+
+static void move_all(struct rs_bundle *to, struct rs_bundle *from)
+{
+	list_splice_init(&from->pages, &to->pages);
+	to->count += from->count;
+	from->count = 0;
+}
+
+static bool grow_bundle(struct rs_bundle *bundle, u32 count, gfp_t gfp)
+{
+	for (; bundle->count < count; bundle->count++) {
+		struct page *page = alloc_page(gfp);
+
+		if (!page)
+			return false;
+		list_add(&page->lru, &bundle->pages);
+	}
+	return true;
+}
+
+static void free_bundle(struct rs_bundle *bundle)
+{
+	struct page *page, *next;
+
+	list_for_each_entry_safe(page, next, &bundle->pages, lru) {
+		list_del(&page->lru);
+		__free_page(page);
+	}
+	bundle->count = 0;
+}
+
+static void uncharge(struct rs_pages *pool, u32 count)
+{
+	atomic_long_sub(count, &pool->allocated);
+	if (wq_has_sleeper(&pool->room))
+		wake_up(&pool->room);
+}
+
+/* Full caches leave the pieces their whole allowance. */
+static long bound(void)
+{
+	return HELD_PAGES + num_possible_cpus() * CACHED_PAGES;
+}
+
+static void empty_caches(struct rs_pages *pool)
+{
+	int cpu;
+
+	for_each_possible_cpu(cpu) {
+		struct rs_page_cache *cache = per_cpu_ptr(pool->caches, cpu);
+		struct rs_bundle bundle;
+
+		init_bundle(&bundle);
+		spin_lock(&cache->lock);
+		move_all(&bundle, &cache->bundle);
+		spin_unlock(&cache->lock);
+		uncharge(pool, bundle.count);
+		free_bundle(&bundle);
+	}
+}
+
+static void trim(struct work_struct *work)
+{
+	empty_caches(container_of(to_delayed_work(work), struct rs_pages, trim));
+}
+
+static void take_cached(struct rs_pages *pool, struct rs_bundle *bundle, u32 count)
+{
+	struct rs_page_cache *cache = raw_cpu_ptr(pool->caches);
+	struct list_head *last = &cache->bundle.pages;
+
+	spin_lock(&cache->lock);
+	bundle->count = min(count, cache->bundle.count);
+	cache->bundle.count -= bundle->count;
+	for (u32 i = bundle->count; i; i--)
+		last = last->next;
+	list_cut_before(&bundle->pages, &cache->bundle.pages, last->next);
+	spin_unlock(&cache->lock);
+}
+
+bool rs_pages_get(struct rs_pages *pool, struct rs_bundle *bundle, u32 count)
+{
+	init_bundle(bundle);
+	take_cached(pool, bundle, count);
+	if (likely(bundle->count == count))
+		return true;
+
+	if (atomic_long_add_return(count - bundle->count, &pool->allocated) <= bound() &&
+	    grow_bundle(bundle, count, GFP_NOIO | __GFP_NORETRY | __GFP_NOWARN))
+		return true;
+
+	free_bundle(bundle);
+	uncharge(pool, count);
+	return false;
+}
+
+void rs_pages_await_room(struct rs_pages *pool, u32 count)
+{
+	wait_event_timeout(pool->room, atomic_long_read(&pool->allocated) + count <= bound(), HZ);
+}
+
+void rs_pages_get_reserve(struct rs_pages *pool, struct rs_bundle *bundle)
+{
+	/* The holder's member may be hung on purpose, for longer than the detector allows. */
+	while (down_timeout(&pool->reserve_free, 10 * HZ))
+		;
+	init_bundle(bundle);
+	move_all(bundle, &pool->reserve);
+	bundle->reserved = true;
+}
+
+void rs_pages_put(struct rs_pages *pool, struct rs_bundle *bundle)
+{
+	struct rs_page_cache *cache = raw_cpu_ptr(pool->caches);
+
+	if (unlikely(bundle->reserved)) {
+		move_all(&pool->reserve, bundle);
+		up(&pool->reserve_free);
+		return;
+	}
+
+	spin_lock(&cache->lock);
+	if (cache->bundle.count + bundle->count <= CACHED_PAGES)
+		move_all(&cache->bundle, bundle);
+	spin_unlock(&cache->lock);
+
+	if (bundle->count) {
+		uncharge(pool, bundle->count);
+		free_bundle(bundle);
+	} else if (!delayed_work_pending(&pool->trim)) {
+		schedule_delayed_work(&pool->trim, TRIM_DELAY);
+	}
+}
+
+int rs_pages_init(struct rs_pages *pool)
+{
+	int cpu;
+
+	INIT_DELAYED_WORK(&pool->trim, trim);
+	init_waitqueue_head(&pool->room);
+	sema_init(&pool->reserve_free, 1);
+	init_bundle(&pool->reserve);
+
+	pool->caches = alloc_percpu(struct rs_page_cache);
+	if (!pool->caches)
+		return -ENOMEM;
+	for_each_possible_cpu(cpu) {
+		spin_lock_init(&per_cpu_ptr(pool->caches, cpu)->lock);
+		init_bundle(&per_cpu_ptr(pool->caches, cpu)->bundle);
+	}
+	return 0;
+}
+
+int rs_pages_reserve(struct rs_pages *pool, u32 count)
+{
+	return grow_bundle(&pool->reserve, count, GFP_KERNEL) ? 0 : -ENOMEM;
+}
+
+void rs_pages_destroy(struct rs_pages *pool)
+{
+	if (!pool->caches)
+		return;
+	cancel_delayed_work_sync(&pool->trim);
+	empty_caches(pool);
+	free_percpu(pool->caches);
+	free_bundle(&pool->reserve);
+}

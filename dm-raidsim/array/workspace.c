@@ -1,0 +1,274 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <linux/slab.h>
+
+#include "workspace.h"
+
+/* Stands in a cell that needs a page, until there is one. */
+#define WANTED ((struct page *)ZERO_SIZE_PTR)
+
+/* The sectors of a piece that lie in one unit and in the planned rows. */
+struct chunk {
+	struct rs_place next;
+	u64 next_sector;
+	struct rs_cursor cursor;
+
+	u32 index; /* of the first copy */
+	struct rs_span rows;
+};
+
+static struct chunk before_first_chunk(const struct rs_workspace *space)
+{
+	return (struct chunk){
+		.next = rs_locate(&space->array->geo, space->sectors.start),
+		.next_sector = space->sectors.start,
+		.cursor = space->cursor,
+	};
+}
+
+static bool next_chunk(const struct rs_workspace *space, struct chunk *chunk)
+{
+	const struct rs_geometry *geo = &space->array->geo;
+	const struct rs_span planned = rs_plan_rows(&space->plan);
+	struct rs_place *at = &chunk->next;
+
+	while (chunk->next_sector < space->sectors.end) {
+		const u64 sector = chunk->next_sector;
+		const u64 row = at->stripe * geo->unit_sectors + at->offset;
+		const u64 length =
+			min_t(u64, geo->unit_sectors - at->offset, space->sectors.end - sector);
+
+		chunk->index = __ffs64(rs_column_members(geo, at->stripe, at->column));
+		chunk->rows.start = max(row, planned.start);
+		chunk->rows.end = min(row + length, planned.end);
+
+		chunk->next_sector += length;
+		at->offset = 0;
+		if (++at->column == geo->columns) {
+			at->column = 0;
+			at->stripe++;
+		}
+
+		if (chunk->rows.start < chunk->rows.end) {
+			rs_cursor_seek(&chunk->cursor, sector + (chunk->rows.start - row));
+			return true;
+		}
+	}
+	return false;
+}
+
+/* All copies of a column are written from the strip of the first. */
+static u64 first_copies(const struct rs_geometry *geo, u64 members)
+{
+	u64 firsts = 0;
+
+	if (!rs_is_mirrored(geo))
+		return members;
+	while (members) {
+		const u32 index = rs_pop_member(&members);
+
+		firsts |= BIT_ULL(__ffs64(BIT_ULL(index) | rs_peers(geo, index)));
+	}
+	return firsts;
+}
+
+u32 rs_new_strip(const struct rs_workspace *space, u32 index)
+{
+	return space->nr_old +
+	       hweight64(space->fresh & (first_copies(&space->array->geo, BIT_ULL(index)) - 1));
+}
+
+static u64 fresh_members(const struct rs_workspace *space, const struct rs_band *band)
+{
+	if (!space->write)
+		return band->data & ~band->read;
+	return first_copies(&space->array->geo, band->data | band->write);
+}
+
+static bool lay_out_grid(struct rs_workspace *space)
+{
+	const struct rs_span rows = rs_plan_rows(&space->plan);
+	struct rs_grid *grid = &space->grid;
+	size_t cells;
+
+	space->nr_old = hweight64(space->plan.read);
+	space->fresh = 0;
+	for (u32 i = 0; i < space->plan.nr_bands; i++)
+		space->fresh |= fresh_members(space, &space->plan.bands[i]);
+
+	grid->top_row = round_down(rows.start, RS_CELL_ROWS);
+	grid->height = DIV_ROUND_UP(rows.end - grid->top_row, RS_CELL_ROWS);
+	cells = (space->nr_old + hweight64(space->fresh)) * grid->height;
+
+	if (cells > RS_INLINE_CELLS) {
+		grid->cells = kcalloc(cells, sizeof(*grid->cells),
+				      GFP_NOIO | __GFP_NORETRY | __GFP_NOWARN);
+		return grid->cells;
+	}
+	grid->cells = space->inline_cells;
+	for (size_t i = 0; i < cells; i++)
+		grid->cells[i] = NULL;
+	return true;
+}
+
+static void free_grid(struct rs_workspace *space)
+{
+	if (space->grid.cells != space->inline_cells)
+		kfree(space->grid.cells);
+}
+
+static bool borrow_data(struct rs_workspace *space)
+{
+	bool all = true;
+
+	for (struct chunk chunk = before_first_chunk(space); next_chunk(space, &chunk);)
+		all &= rs_grid_borrow(&space->grid, rs_new_strip(space, chunk.index), chunk.rows,
+				      &chunk.cursor);
+	return all;
+}
+
+static void copy_data(struct rs_workspace *space)
+{
+	for (struct chunk chunk = before_first_chunk(space); next_chunk(space, &chunk);)
+		rs_grid_fill(&space->grid, rs_new_strip(space, chunk.index), chunk.rows,
+			     &chunk.cursor);
+}
+
+static void want_cells(struct rs_workspace *space, u32 strip, struct rs_span rows)
+{
+	struct page **const last = rs_grid_cell(&space->grid, strip, rows.end - 1);
+
+	for (struct page **cell = rs_grid_cell(&space->grid, strip, rows.start); cell <= last;
+	     cell++) {
+		if (!*cell) {
+			*cell = WANTED;
+			space->wanted_pages++;
+		}
+	}
+}
+
+static void want_pages(struct rs_workspace *space)
+{
+	space->wanted_pages = 0;
+	for (u32 i = 0; i < space->plan.nr_bands; i++) {
+		const struct rs_band *band = &space->plan.bands[i];
+
+		for (u64 rest = band->read; rest;)
+			want_cells(space, rs_old_strip(space, rs_pop_member(&rest)), band->rows);
+		for (u64 rest = fresh_members(space, band); rest;)
+			want_cells(space, rs_new_strip(space, rs_pop_member(&rest)), band->rows);
+	}
+}
+
+static void deal_pages(struct rs_workspace *space)
+{
+	struct page *page = list_first_entry(&space->bundle.pages, struct page, lru);
+	struct page **cell = space->grid.cells;
+
+	for (u32 left = space->wanted_pages; left; cell++) {
+		if (*cell == WANTED) {
+			*cell = page;
+			page = list_next_entry(page, lru);
+			left--;
+		}
+	}
+}
+
+static bool set_up(struct rs_workspace *space, bool from_reserve)
+{
+	struct rs_pages *pool = &space->array->pages;
+	bool filled = !space->write;
+
+	space->wanted_pages = 0;
+	if (!lay_out_grid(space))
+		return false;
+	if (space->write && !rs_setting(space->array, RS_OPT_WRITE_COPY))
+		filled = borrow_data(space);
+
+	want_pages(space);
+	if (from_reserve) {
+		rs_pages_get_reserve(pool, &space->bundle);
+	} else if (!rs_pages_get(pool, &space->bundle, space->wanted_pages)) {
+		free_grid(space);
+		return false;
+	}
+	deal_pages(space);
+
+	if (!filled)
+		copy_data(space);
+	return true;
+}
+
+bool rs_workspace_get(struct rs_workspace *space)
+{
+	return set_up(space, false);
+}
+
+void rs_workspace_insist(struct rs_workspace *space)
+{
+	rs_pages_await_room(&space->array->pages, space->wanted_pages);
+	if (set_up(space, false))
+		return;
+
+	rs_plan_clip(&space->plan, rs_first_cell(rs_plan_rows(&space->plan)));
+	set_up(space, true);
+}
+
+void rs_workspace_put(struct rs_workspace *space)
+{
+	rs_pages_put(&space->array->pages, &space->bundle);
+	free_grid(space);
+}
+
+/* Makes @target's new rows the XOR of some old strips and some new ones. */
+static void combine(struct rs_workspace *space, u32 target, struct rs_span rows, u64 old, u64 new)
+{
+	u8 sources[RS_INLINE_CELLS];
+	u32 count = 0;
+
+	while (old)
+		sources[count++] = rs_old_strip(space, rs_pop_member(&old));
+	while (new)
+		sources[count++] = rs_new_strip(space, rs_pop_member(&new));
+	rs_grid_xor(&space->grid, rs_new_strip(space, target), rows, sources, count);
+}
+
+static void xor_parity(struct rs_workspace *space, const struct rs_band *band)
+{
+	const struct rs_geometry *geo = &space->array->geo;
+	struct rs_span rows = { band->rows.start, band->rows.start };
+
+	for (u64 stripe = rows.start / geo->unit_sectors; rows.end < band->rows.end; stripe++) {
+		const u32 parity = rs_parity_member(geo, stripe);
+
+		rows.start = rows.end;
+		rows.end = min(band->rows.end, (stripe + 1) * geo->unit_sectors);
+		if (band->write & BIT_ULL(parity))
+			combine(space, parity, rows, band->read, band->data & ~BIT_ULL(parity));
+	}
+}
+
+void rs_workspace_xor(struct rs_workspace *space)
+{
+	if (space->array->geo.level != RS_LEVEL_5)
+		return;
+
+	for (u32 i = 0; i < space->plan.nr_bands; i++) {
+		const struct rs_band *band = &space->plan.bands[i];
+		const u64 lost = band->data & ~band->read;
+
+		if (space->write)
+			xor_parity(space, band);
+		else if (lost)
+			combine(space, __ffs64(lost), band->rows, band->read, 0);
+	}
+}
+
+void rs_workspace_deliver(struct rs_workspace *space)
+{
+	for (struct chunk chunk = before_first_chunk(space); next_chunk(space, &chunk);)
+		rs_grid_deliver(&space->grid,
+				space->fresh & BIT_ULL(chunk.index) ?
+					rs_new_strip(space, chunk.index) :
+					rs_old_strip(space, chunk.index),
+				chunk.rows, &chunk.cursor);
+}

@@ -1,0 +1,59 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * A piece's memory, and the work that is done in it.  It has an "old" strip for
+ * each member that the plan reads, and a "new" one for each whose data is
+ * written or worked out.
+ */
+#ifndef RS_ARRAY_WORKSPACE_H
+#define RS_ARRAY_WORKSPACE_H
+
+#include "cursor.h"
+#include "grid.h"
+
+/* Enough for one cell of every strip, which is what the reserve serves. */
+#define RS_INLINE_CELLS (2 * RS_MAX_MEMBERS)
+
+struct rs_workspace {
+	/* Set by the piece. */
+	struct rs_array *array;
+	struct rs_cursor cursor; /* at the first of its sectors */
+	struct rs_span sectors;
+	struct rs_plan plan; /* clipped to what one grid can hold */
+	bool write;
+
+	u64 fresh; /* the members with new strips */
+	u32 nr_old;
+	u32 wanted_pages;
+	struct rs_grid grid;
+	struct rs_bundle bundle;
+	struct page *inline_cells[RS_INLINE_CELLS];
+};
+
+static inline struct rs_span rs_plan_rows(const struct rs_plan *plan)
+{
+	return (struct rs_span){ plan->bands[0].rows.start,
+				 plan->bands[plan->nr_bands - 1].rows.end };
+}
+
+static inline u32 rs_old_strip(const struct rs_workspace *space, u32 index)
+{
+	return hweight64(space->plan.read & (BIT_ULL(index) - 1));
+}
+
+u32 rs_new_strip(const struct rs_workspace *space, u32 index);
+
+/* Takes memory for the plan and, for a write, fills it.  Fails if memory is short. */
+bool rs_workspace_get(struct rs_workspace *space);
+
+/* The same after a failure, but it waits, and may clip the plan to get by with less. */
+void rs_workspace_insist(struct rs_workspace *space);
+
+void rs_workspace_put(struct rs_workspace *space);
+
+/* After the reads: works out the parity of a write, or the lost data of a read. */
+void rs_workspace_xor(struct rs_workspace *space);
+
+/* Copies the data of a read to its caller. */
+void rs_workspace_deliver(struct rs_workspace *space);
+
+#endif
