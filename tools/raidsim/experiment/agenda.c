@@ -11,7 +11,8 @@ struct trial *agenda_new_trial(struct agenda *agenda, struct chapter *chapter)
 	struct trial *trial;
 
 	if (agenda->nr_trials++ == AGENDA_TRIALS_MAX) {
-		error_report("there are more than %d points; run fewer at a time", AGENDA_TRIALS_MAX);
+		error_report("there are more than %d points; run fewer at a time",
+			     AGENDA_TRIALS_MAX);
 		return NULL;
 	}
 	chapter->trials =
@@ -27,7 +28,8 @@ struct trial *agenda_new_trial(struct agenda *agenda, struct chapter *chapter)
 }
 
 /* @place counts the trials of the part. */
-static void choose(struct agenda *agenda, const struct part *part, struct trial *trial, size_t place)
+static void choose(struct agenda *agenda, const struct part *part, struct trial *trial,
+		   size_t place)
 {
 	char *id = alloc_string("");
 
@@ -100,7 +102,8 @@ const struct trial *chapter_trial(const struct chapter *chapter, size_t panel, s
 {
 	const struct axis *axes = chapter->part->axes;
 
-	return &chapter->trials[(panel * axes[AXIS_SERIES].count + series) * axes[AXIS_ACROSS].count +
+	return &chapter->trials[(panel * axes[AXIS_SERIES].count + series) *
+					axes[AXIS_ACROSS].count +
 				across];
 }
 

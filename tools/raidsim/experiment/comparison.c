@@ -113,7 +113,8 @@ bool comparison_add_errors(struct result *result, const struct chapter *chapter)
 		      error_quantile(chapter, MEASURE_MIB_S, 0.9));
 	result_figure(result, "throughput_error_max_pct", "Throughput error, worst row",
 		      error_quantile(chapter, MEASURE_MIB_S, 1));
-	result_figure(result, "p90_error_median_pct", "90th percentile error, median fixed-depth row",
+	result_figure(result, "p90_error_median_pct",
+		      "90th percentile error, median fixed-depth row",
 		      error_quantile(chapter, MEASURE_P90_MS, 0.5));
 	add_table(result, chapter);
 	add_chart(result, chapter);

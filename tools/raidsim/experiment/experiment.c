@@ -58,8 +58,9 @@ const char *experiment_join_sets(struct experiment *experiment, const char *name
 		const struct choice *set = experiment_find_set(experiment, name);
 
 		if (!set)
-			return experiment_keep(experiment,
-					       alloc_printf("needs a [set %s], defined earlier", name));
+			return experiment_keep(
+				experiment,
+				alloc_printf("needs a [set %s], defined earlier", name));
 		recipe_merge(&choice->recipe, &set->recipe);
 		alloc_append(&label, "%s%s", *label ? " " : "", set->label ?: set->name);
 	}
@@ -106,8 +107,8 @@ static int take_text(struct experiment *experiment, const struct inifile_entry *
 {
 	if (*text && strlen(*text) > READER_LINE_MAX)
 		return error_at(entry->file, entry->line, "%s is too long", entry->key);
-	*text = experiment_keep(experiment,
-				alloc_printf("%s%s%s", *text ?: "", *text ? " " : "", entry->value));
+	*text = experiment_keep(
+		experiment, alloc_printf("%s%s%s", *text ?: "", *text ? " " : "", entry->value));
 	return 0;
 }
 
@@ -117,8 +118,8 @@ static int take_setting(struct experiment *experiment, const struct inifile_entr
 	__autofree char *keys = NULL;
 
 	if (recipe_has_key(entry->key))
-		return inifile_check(entry,
-				     recipe_set(recipe, entry->key, copy(experiment, entry->value)));
+		return inifile_check(
+			entry, recipe_set(recipe, entry->key, copy(experiment, entry->value)));
 	keys = recipe_keys();
 	return error_at(entry->file, entry->line, "unknown key '%s'; the keys here are %s%s",
 			entry->key, other_keys, keys);
@@ -179,7 +180,8 @@ static int take_part(struct experiment *experiment, const struct inifile_entry *
 	if (is_key(entry, "plot")) {
 		if (part->nr_views == EXPERIMENT_VIEWS_MAX)
 			return inifile_check(entry, "is one too many; a part has up to 8 plots");
-		return inifile_check(entry, view_parse(entry->value, &part->views[part->nr_views++]));
+		return inifile_check(entry,
+				     view_parse(entry->value, &part->views[part->nr_views++]));
 	}
 	for (int i = 0; i < AXES; i++)
 		if (is_key(entry, axis_keys[i]))
@@ -201,13 +203,15 @@ static int take_finding(struct experiment *experiment, const struct inifile_entr
 	if (is_key(entry, "part")) {
 		finding->part = copy(experiment, entry->value);
 		return inifile_check(entry, experiment_find_part(experiment, entry->value) ?
-						    NULL : "is no part defined earlier");
+						    NULL :
+						    "is no part defined earlier");
 	}
 	finding->crossover = is_key(entry, "crossover");
 	if (!finding->crossover && !is_key(entry, "ratio"))
-		return error_at(entry->file, entry->line,
-				"unknown key '%s'; the keys here are title, published, part, ratio, crossover",
-				entry->key);
+		return error_at(
+			entry->file, entry->line,
+			"unknown key '%s'; the keys here are title, published, part, ratio, crossover",
+			entry->key);
 	sides = copy(experiment, entry->value);
 	finding->of = strsep(&sides, "/");
 	finding->over = sides;
@@ -250,16 +254,18 @@ static int take_entry(const struct inifile_entry *entry, void *context)
 	name = name ? text_trim(name) : NULL;
 	if (name && name[strspn(name, NAME_CHARACTERS)])
 		return error_at(entry->file, entry->line,
-				"[%s]: a name has only letters, digits, '-' and '_'", entry->section);
+				"[%s]: a name has only letters, digits, '-' and '_'",
+				entry->section);
 	if (name && !strcmp(kind, "set"))
 		return take_set(experiment, entry, SECTION_ITEM(experiment, sets, name));
 	if (name && !strcmp(kind, "part"))
 		return take_part(experiment, entry, SECTION_ITEM(experiment, parts, name));
 	if (name && !strcmp(kind, "finding"))
 		return take_finding(experiment, entry, SECTION_ITEM(experiment, findings, name));
-	return error_at(entry->file, entry->line,
-			"'%s' is not under [experiment], [defaults], [set NAME], [part NAME] or [finding NAME]",
-			entry->key);
+	return error_at(
+		entry->file, entry->line,
+		"'%s' is not under [experiment], [defaults], [set NAME], [part NAME] or [finding NAME]",
+		entry->key);
 }
 
 static int finish_part(const struct experiment *experiment, struct part *part)
@@ -299,7 +305,8 @@ int experiment_load(struct experiment *experiment, const char *name)
 		err = finish_part(experiment, &experiment->parts[i]);
 	for (size_t i = 0; i < experiment->nr_findings && !err; i++)
 		if (!experiment->findings[i].part || !experiment->findings[i].of)
-			err = error_at(path, 0, "[finding %s] needs a part, and a ratio or a crossover",
+			err = error_at(path, 0,
+				       "[finding %s] needs a part, and a ratio or a crossover",
 				       experiment->findings[i].name);
 	return err;
 }

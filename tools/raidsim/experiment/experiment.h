@@ -18,7 +18,12 @@ struct choice {
 };
 
 /* From the slowest to the fastest changing. */
-enum axis_kind { AXIS_PANELS, AXIS_SERIES, AXIS_ACROSS, AXES };
+enum axis_kind {
+	AXIS_PANELS,
+	AXIS_SERIES,
+	AXIS_ACROSS,
+	AXES
+};
 
 /* One that the file leaves out has a single choice, which is empty. */
 struct axis {

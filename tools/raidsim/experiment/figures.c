@@ -27,8 +27,8 @@ static struct chart *new_chart(const struct figure *figure, const char *x_label,
 	const struct part *part = figure->chapter->part;
 	const char *panel = label_of(figure, AXIS_PANELS, figure->panel);
 	__autofree char *title = alloc_printf("%s%s%s", part->title, *panel ? ": " : "", panel);
-	__autofree char *key = alloc_printf("%s_%td_%zu", part->name, figure->view - part->views + 1,
-					    figure->panel + 1);
+	__autofree char *key = alloc_printf("%s_%td_%zu", part->name,
+					    figure->view - part->views + 1, figure->panel + 1);
 
 	return result_chart(figure->result, key, title, x_label, y_label);
 }
@@ -58,7 +58,8 @@ static char *y_label(const struct figure *figure)
 
 static double raw_y(const struct figure *figure, size_t panel, size_t series, size_t across)
 {
-	return chapter_trial(figure->chapter, panel, series, across)->outcome.values[figure->view->y];
+	return chapter_trial(figure->chapter, panel, series, across)
+		->outcome.values[figure->view->y];
 }
 
 static double y_of(const struct figure *figure, size_t series, size_t across)
@@ -126,7 +127,8 @@ static void add_series(const struct figure *figure, struct chart *chart, size_t 
 static void add_measure(const struct figure *figure)
 {
 	const struct view *view = figure->view;
-	__autofree char *x = view->x == MEASURES ? alloc_string("Workload") : measure_label(view->x);
+	__autofree char *x =
+		view->x == MEASURES ? alloc_string("Workload") : measure_label(view->x);
 	__autofree char *y = y_label(figure);
 	struct chart *chart;
 
@@ -208,7 +210,8 @@ void figures_add(struct result *result, const struct chapter *chapter, bool pred
 	struct figure figure = { result, chapter, part->axes, .predicted = predicted };
 
 	for (figure.view = part->views; figure.view < part->views + part->nr_views; figure.view++) {
-		for (figure.panel = 0; figure.panel < part->axes[AXIS_PANELS].count; figure.panel++) {
+		for (figure.panel = 0; figure.panel < part->axes[AXIS_PANELS].count;
+		     figure.panel++) {
 			if (figure.view->kind == VIEW_CDF)
 				add_cdf(&figure);
 			else if (figure.view->kind == VIEW_BREAKDOWN)

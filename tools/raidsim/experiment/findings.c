@@ -9,7 +9,8 @@
 static bool has_choice(const struct trial *trial, const char *name)
 {
 	for (int i = 0; i < AXES; i++) {
-		__autofree char *names = alloc_string(trial->choices[i] ? trial->choices[i]->name : "");
+		__autofree char *names =
+			alloc_string(trial->choices[i] ? trial->choices[i]->name : "");
 
 		for (char *rest = names; rest;)
 			if (text_same_name(text_trim(strsep(&rest, "+")), name))
@@ -67,9 +68,10 @@ int findings_check(const struct agenda *agenda)
 		of = count_matches(chapter, finding->of);
 		over = count_matches(chapter, finding->over);
 		if (!of || of != over)
-			return error_at(agenda->experiment->path, 0,
-					"[finding %s] sets %zu points of part %s against %zu; name choices that pair up",
-					finding->name, of, finding->part, over);
+			return error_at(
+				agenda->experiment->path, 0,
+				"[finding %s] sets %zu points of part %s against %zu; name choices that pair up",
+				finding->name, of, finding->part, over);
 	}
 	return 0;
 }

@@ -58,7 +58,8 @@ int forecast_point(const struct point *point, struct outcome *outcome)
 	const struct prediction_limits limits = { .requests = point->predicted_requests };
 	struct prediction prediction;
 	struct sim_array array;
-	const int err = sim_array_init(&array, &point->array) ?: prediction_run(&prediction, &array, &point->workload, &limits);
+	const int err = sim_array_init(&array, &point->array) ?:
+				prediction_run(&prediction, &array, &point->workload, &limits);
 
 	if (err)
 		return err;

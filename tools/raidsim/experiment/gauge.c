@@ -49,8 +49,9 @@ static double share_counted(const struct gauge *gauge)
 static void report(void *context, size_t nr_samples)
 {
 	const struct gauge *gauge = context;
-	const double share = share_counted(gauge) + share_done(gauge->point, nr_samples,
-							       units_now_ns() - gauge->pass_start_ns);
+	const double share =
+		share_counted(gauge) +
+		share_done(gauge->point, nr_samples, units_now_ns() - gauge->pass_start_ns);
 
 	gauge->setup->report(gauge->setup->context, fmin(share, 1));
 }
@@ -67,7 +68,8 @@ static int tally_closed(struct tally *tally, const struct pass *pass)
 	const size_t first = (size_t)WARMUP_TURNS * pass->depth;
 
 	if (pass->nr_samples <= first + pass->depth)
-		return error_report("the run was over before it had warmed up; give a longer duration");
+		return error_report(
+			"the run was over before it had warmed up; give a longer duration");
 	for (size_t i = first; i < pass->nr_samples - pass->depth; i++)
 		tally_sample(tally, &pass->samples[i]);
 	tally->duration_ns = pass->samples[pass->nr_samples - pass->depth - 1].done_ns -
@@ -145,7 +147,7 @@ static int steer(struct gauge *gauge)
 
 	steering_init(&steering, &point->workload, gauge->setup->first_depth);
 	do {
-		const u64 requests = max(steering_period_requests(&steering), (u64)length);
+		const u64 requests = max_t(u64, steering_period_requests(&steering), length);
 		const int err = run_pass(gauge, steering.depth, requests, 0, NULL);
 
 		if (err)
@@ -174,7 +176,10 @@ static int measure(struct gauge *gauge, struct point_steps *steps)
 
 	if (arrivals == WORKLOAD_STEERED)
 		return steer(gauge);
-	err = run_pass(gauge, arrivals == WORKLOAD_OPEN ? 0 : point->workload.depth ?: 1,
+	err = run_pass(gauge,
+		       arrivals == WORKLOAD_OPEN ? 0 :
+		       point->workload.depth	 ?:
+						   1,
 		       point->requests, point->duration_ns, point->break_down ? steps : NULL);
 	count_period(gauge);
 	return err;

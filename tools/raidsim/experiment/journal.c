@@ -94,8 +94,8 @@ void journal_close(struct journal *journal, bool discard)
 {
 	struct stat info;
 
-	if (journal->path && (discard || !journal_count(journal)) &&
-	    !lstat(journal->path, &info) && S_ISREG(info.st_mode))
+	if (journal->path && (discard || !journal_count(journal)) && !lstat(journal->path, &info) &&
+	    S_ISREG(info.st_mode))
 		unlink(journal->path);
 	release(journal);
 }

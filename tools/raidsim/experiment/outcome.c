@@ -34,12 +34,9 @@ const struct measure_info outcome_measures[MEASURES] = {
 };
 
 const char *const outcome_state_names[OUTCOME_STATES] = {
-	[OUTCOME_NONE] = "not run",
-	[OUTCOME_STEADY] = "steady",
-	[OUTCOME_UNSETTLED] = "unsettled",
-	[OUTCOME_OUT_OF_REACH] = "target out of reach",
-	[OUTCOME_OVERLOADED] = "overloaded",
-	[OUTCOME_NOT_POISSON] = "arrivals not Poisson",
+	[OUTCOME_NONE] = "not run",	     [OUTCOME_STEADY] = "steady",
+	[OUTCOME_UNSETTLED] = "unsettled",   [OUTCOME_OUT_OF_REACH] = "target out of reach",
+	[OUTCOME_OVERLOADED] = "overloaded", [OUTCOME_NOT_POISSON] = "arrivals not Poisson",
 };
 
 void outcome_init(struct outcome *outcome)

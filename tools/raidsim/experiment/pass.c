@@ -96,7 +96,7 @@ static void take_event(const struct capture_event *event, void *context)
 		break;
 	case CAPTURE_STRIPE_DONE:
 		steps->pre_reading_stripes += event->stripe.outcome.method == RS_METHOD_RMW ||
-					       event->stripe.outcome.method == RS_METHOD_RECONSTRUCT;
+					      event->stripe.outcome.method == RS_METHOD_RECONSTRUCT;
 		break;
 	case CAPTURE_MEMBER_DONE:
 		listener->member_devs[event->member.member % RS_MAX_MEMBERS] =
@@ -136,7 +136,8 @@ static char *write_job(const struct pass *pass, int log_fd, const struct hugepag
 	return job;
 }
 
-static int follow_fio(const struct pass *pass, struct capture *capture, const char *job, struct fio_totals *totals)
+static int follow_fio(const struct pass *pass, struct capture *capture, const char *job,
+		      struct fio_totals *totals)
 {
 	struct fio fio = { .job_text = job };
 	int err = fio_start(&fio);
@@ -162,9 +163,10 @@ static int check_trace(const struct listener *listener, const struct fio_totals 
 	if (pass->nr_samples >= sent)
 		return 0;
 	if (listener->cut)
-		return error_report("%llu of %llu requests were cut on their way; use sizes below %s",
-				    sent - pass->nr_samples, sent,
-				    units_size(pass->script->largest_bytes).text);
+		return error_report(
+			"%llu of %llu requests were cut on their way; use sizes below %s",
+			sent - pass->nr_samples, sent,
+			units_size(pass->script->largest_bytes).text);
 	return error_report("fio sent %llu requests, but the array's trace has only %zu", sent,
 			    pass->nr_samples);
 }
@@ -269,7 +271,8 @@ double pass_poisson_distance(const struct pass *pass, double rate_per_s, size_t 
 		times_ns[i] = times_ns[i + 1] - times_ns[i];
 	gsl_sort(times_ns, 1, *gaps);
 	for (size_t i = 0; i < *gaps; i++) {
-		const double rank = -expm1(-rate_per_s * times_ns[i] / NSEC_PER_SEC) * (double)*gaps;
+		const double rank =
+			-expm1(-rate_per_s * times_ns[i] / NSEC_PER_SEC) * (double)*gaps;
 
 		distance = fmax(distance, fmax(rank - (double)i, (double)i + 1 - rank));
 	}

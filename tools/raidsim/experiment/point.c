@@ -39,7 +39,8 @@ static int count_members(struct point *point)
 	default:
 		array->members = 2 * point->data_disks;
 		if (array->level == RS_LEVEL_1 && point->data_disks > 1)
-			return error_report("level 1 has one data disk; a stripe of mirrors is level 10");
+			return error_report(
+				"level 1 has one data disk; a stripe of mirrors is level 10");
 		return 0;
 	}
 }
@@ -74,7 +75,8 @@ static double write_cost(const struct rs_geometry *geo, double units)
 
 	if (geo->level != RS_LEVEL_5)
 		return (double)geo->members / geo->columns;
-	return (stripes * geo->members + (rest > 0 ? fmin(2 * (rest + 1), geo->members) : 0)) / units;
+	return (stripes * geo->members + (rest > 0 ? fmin(2 * (rest + 1), geo->members) : 0)) /
+	       units;
 }
 
 void point_annotate(const struct point *point, struct outcome *outcome)

@@ -6,12 +6,10 @@
 #include "util/alloc.h"
 #include "util/text.h"
 
-static const struct option_use uses[] = {
-	{ &shape_group, offsetof(struct point, array) },
-	{ &workload_group, offsetof(struct point, workload) },
-	{ &point_group, 0 },
-	{}
-};
+static const struct option_use uses[] = { { &shape_group, offsetof(struct point, array) },
+					  { &workload_group, offsetof(struct point, workload) },
+					  { &point_group, 0 },
+					  {} };
 
 /* The keys of a line say the same thing in different ways. */
 static const char *const rivals[][5] = {
@@ -59,7 +57,7 @@ static int place_of(const char *key)
 
 static const char *store(struct point *point, int place, const char *value)
 {
-	size_t offset;
+	size_t offset = 0;
 	const struct option_spec *spec = spec_at(place, &offset);
 
 	return options_store(spec, (char *)point + offset, value);

@@ -21,14 +21,10 @@ static const struct column {
 	const char *unit; /* NULL for a column of text */
 	bool load; /* a row has exactly one of these */
 } columns[] = {
-	{ "level", "level", NULL, false },
-	{ "data_disks", "data_disks", "", false },
-	{ "unit_kib", "unit", "K", false },
-	{ "read_pct", "reads", "%", false },
-	{ "sizes", "sizes", NULL, false },
-	{ "placement", "placement", NULL, false },
-	{ "depth", "depth", "", true },
-	{ "p90_target_ms", "target", "ms", true },
+	{ "level", "level", NULL, false },  { "data_disks", "data_disks", "", false },
+	{ "unit_kib", "unit", "K", false }, { "read_pct", "reads", "%", false },
+	{ "sizes", "sizes", NULL, false },  { "placement", "placement", NULL, false },
+	{ "depth", "depth", "", true },	    { "p90_target_ms", "target", "ms", true },
 };
 
 /* R, pandas and people each have their own word for an empty cell. */
@@ -44,7 +40,8 @@ static bool is_filled(const struct csv *csv, const char *name)
 
 static bool ends_with(const char *text, const char *end)
 {
-	return *end && strlen(text) > strlen(end) && !strcmp(text + strlen(text) - strlen(end), end);
+	return *end && strlen(text) > strlen(end) &&
+	       !strcmp(text + strlen(text) - strlen(end), end);
 }
 
 static int take_cell(struct experiment *experiment, const struct csv *csv,
@@ -56,15 +53,16 @@ static int take_cell(struct experiment *experiment, const struct csv *csv,
 	char *value;
 
 	if (!is_filled(csv, column->name))
-		return column->load ? 0 : reader_error(csv_reader(csv), "%s is empty", column->name);
+		return column->load ? 0 :
+				      reader_error(csv_reader(csv), "%s is empty", column->name);
 	if (!strcmp(column->key, "level") && ends_with(text, ".0"))
 		value = alloc_printf("%.*s", (int)strcspn(text, "."), text);
 	else if (!column->unit || ends_with(text, column->unit))
 		value = alloc_string(text);
-	else if (csv_number(csv, index, &number))
-		return ERROR_FAILURE;
-	else
+	else if (!csv_number(csv, index, &number))
 		value = alloc_printf("%.15g%s", number, column->unit);
+	else
+		return ERROR_FAILURE;
 	return csv_check(csv, index,
 			 recipe_set(recipe, column->key, experiment_keep(experiment, value)));
 }

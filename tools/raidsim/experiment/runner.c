@@ -123,8 +123,9 @@ static void show_progress(void *context, double share_done)
 {
 	struct runner *runner = context;
 
-	runner->steps_done = max(runner->steps_done,
-				 (u64)(((double)runner->trials_done + share_done) * STEPS_PER_TRIAL));
+	runner->steps_done =
+		max(runner->steps_done,
+		    (u64)(((double)runner->trials_done + share_done) * STEPS_PER_TRIAL));
 	progress_update(&runner->progress, runner->steps_done);
 }
 
@@ -214,7 +215,8 @@ static int each_trial(struct runner *runner,
 
 	for (size_t i = 0; i < agenda->count && !err; i++)
 		for (size_t k = 0; k < agenda->chapters[i].count && !err; k++)
-			err = visit(runner, agenda->chapters[i].part, &agenda->chapters[i].trials[k]);
+			err = visit(runner, agenda->chapters[i].part,
+				    &agenda->chapters[i].trials[k]);
 	return err;
 }
 
@@ -236,8 +238,9 @@ static int check_all(struct runner *runner)
 	const int err = each_trial(runner, check_trial);
 
 	if (!err && !runner->nr_runnable)
-		return error_report("no point fits these disks: the first %s; try --set data_disks=N",
-				    runner->agenda->chapters[0].trials[0].skipped);
+		return error_report(
+			"no point fits these disks: the first %s; try --set data_disks=N",
+			runner->agenda->chapters[0].trials[0].skipped);
 	if (!err && runner->nr_runnable < runner->agenda->nr_trials)
 		error_warn("only %zu of %zu points can run on these disks", runner->nr_runnable,
 			   runner->agenda->nr_trials);
@@ -258,7 +261,8 @@ int runner_run(struct runner_settings *settings, struct agenda *agenda,
 	if (!runner.journal)
 		return ERROR_FAILURE;
 	if (journal_count(runner.journal))
-		error_note("going on from the %zu points in %s", journal_count(runner.journal), path);
+		error_note("going on from the %zu points in %s", journal_count(runner.journal),
+			   path);
 
 	progress_start(&runner.progress, settings->name, runner.nr_runnable * STEPS_PER_TRIAL);
 	/* A prediction has nothing to put away, so Ctrl-C may end it at once. */

@@ -13,9 +13,12 @@ static const struct {
 	enum measure measure;
 	const char *label;
 } brief[] = {
-	{ MEASURE_TARGET_MS, "Target" },	 { MEASURE_DEPTH, "Depth" },
-	{ MEASURE_MIB_S, "Throughput" },	 { MEASURE_DISK_MIB_S, "Per disk" },
-	{ MEASURE_MEAN_MS, "Mean" },		 { MEASURE_P90_MS, "90th" },
+	{ MEASURE_TARGET_MS, "Target" },
+	{ MEASURE_DEPTH, "Depth" },
+	{ MEASURE_MIB_S, "Throughput" },
+	{ MEASURE_DISK_MIB_S, "Per disk" },
+	{ MEASURE_MEAN_MS, "Mean" },
+	{ MEASURE_P90_MS, "90th" },
 	{ MEASURE_POISSON_DISTANCE, "From Poisson" },
 };
 
@@ -26,7 +29,8 @@ static const char *const state_remarks[OUTCOME_STATES] = {
 	[OUTCOME_NOT_POISSON] = "The arrivals were not Poisson, so the host was probably too busy",
 };
 
-static void add_setup(struct result *result, const struct agenda *agenda, const struct runner_settings *settings)
+static void add_setup(struct result *result, const struct agenda *agenda,
+		      const struct runner_settings *settings)
 {
 	const struct experiment *experiment = agenda->experiment;
 	__autofree char *devices = NULL;
@@ -43,7 +47,8 @@ static void add_setup(struct result *result, const struct agenda *agenda, const 
 		result_setup(result, "source", "Source", "%s", experiment->source);
 	result_setup(result, "method", "Method", "%s%s",
 		     settings->predict ? "predicted by the simulator" :
-					 devices ?: "measured on modelled disks",
+		     devices	       ?:
+					 "measured on modelled disks",
 		     settings->quick ? ", quickly" : "");
 	result_setup(result, "defaults", "Defaults", "%s", text);
 }
@@ -69,7 +74,9 @@ static void add_points(struct result *result, const struct agenda *agenda)
 
 			result_cell_text(table, "%s", chapter->part->name);
 			result_cell_text(table, "%s", trial->id);
-			result_cell_text(table, "%s", trial->skipped ?: outcome_state_names[trial->outcome.state]);
+			result_cell_text(table, "%s",
+					 trial->skipped ?:
+							  outcome_state_names[trial->outcome.state]);
 			for (int i = 0; i < MEASURES; i++)
 				result_cell(table, trial->outcome.values[i]);
 			result_cell(table, trial->predicted.values[MEASURE_MIB_S]);
@@ -94,7 +101,8 @@ static void add_part_table(struct result *result, const struct chapter *chapter)
 	result_column(table, "id", "Point");
 	for (size_t i = 0; i < ARRAY_SIZE(brief); i++)
 		if (shown[i])
-			result_column(table, outcome_measures[brief[i].measure].key, brief[i].label);
+			result_column(table, outcome_measures[brief[i].measure].key,
+				      brief[i].label);
 	if (distances)
 		result_column(table, "predicted_distance", "From prediction");
 	result_column(table, "remark", "Remark");
@@ -120,8 +128,9 @@ static void add_remarks(struct result *result, const struct agenda *agenda)
 			counts[agenda->chapters[k].trials[row].outcome.state]++;
 	for (enum outcome_state state = 0; state < OUTCOME_STATES; state++)
 		if (counts[state] && state_remarks[state])
-			result_note(result, "%s: %zu of %zu points, marked '%s'.", state_remarks[state],
-				    counts[state], agenda->nr_trials, outcome_state_names[state]);
+			result_note(result, "%s: %zu of %zu points, marked '%s'.",
+				    state_remarks[state], counts[state], agenda->nr_trials,
+				    outcome_state_names[state]);
 }
 
 struct result *summary_build(const struct agenda *agenda, const struct runner_settings *settings)
@@ -137,7 +146,9 @@ struct result *summary_build(const struct agenda *agenda, const struct runner_se
 	if (experiment->note)
 		result_note(result, "%s", experiment->note);
 	if (settings->rig.nr_devices && !settings->model_fits)
-		result_note(result, "For predictions beside the measurements, give --model a profile of these disks from 'raidsim calibrate'.");
+		result_note(
+			result,
+			"For predictions beside the measurements, give --model a profile of these disks from 'raidsim calibrate'.");
 	for (size_t i = 0; i < agenda->count; i++) {
 		const struct chapter *chapter = &agenda->chapters[i];
 

@@ -10,10 +10,22 @@
 
 #include "experiment/outcome.h"
 
-enum view_kind { VIEW_MEASURE, VIEW_CDF, VIEW_BREAKDOWN, VIEW_SIMPLE_MODEL, VIEW_KINDS };
+enum view_kind {
+	VIEW_MEASURE,
+	VIEW_CDF,
+	VIEW_BREAKDOWN,
+	VIEW_SIMPLE_MODEL,
+	VIEW_KINDS
+};
 
 /* What counts as 100%. */
-enum view_base { VIEW_ABSOLUTE, VIEW_FIRST_SERIES, VIEW_FIRST_PANEL, VIEW_PEAK, VIEW_BASES };
+enum view_base {
+	VIEW_ABSOLUTE,
+	VIEW_FIRST_SERIES,
+	VIEW_FIRST_PANEL,
+	VIEW_PEAK,
+	VIEW_BASES
+};
 
 struct view {
 	enum view_kind kind;

@@ -53,9 +53,7 @@ static const struct option_spec specs[] = {
 
 static const struct option_group group = { "Options", specs };
 static const struct option_use uses[] = {
-	{ &group, 0 },
-	{ &output_table_group, offsetof(struct settings, output) },
-	{}
+	{ &group, 0 }, { &output_table_group, offsetof(struct settings, output) }, {}
 };
 
 static int override(struct settings *settings, const char *key, const char *value)
@@ -211,8 +209,8 @@ static void name_report(struct settings *settings)
 
 	if (output->path || output->json || output->csv || settings->points)
 		return;
-	for (int n = 1; !output->path || !access(output->path, F_OK) ||
-			!access(settings->record, F_OK); n++) {
+	for (int n = 1;
+	     !output->path || !access(output->path, F_OK) || !access(settings->record, F_OK); n++) {
 		__autofree char *stem = alloc_printf("%s-%d", settings->runner.name, n);
 
 		output->path = experiment_keep(experiment, alloc_printf("%s.html", stem));
