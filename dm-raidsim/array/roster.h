@@ -96,6 +96,12 @@ static inline dev_t rs_member_devt(const struct rs_member *member)
 	return member->dev->bdev->bd_dev;
 }
 
+/* Unlike a device number, this is not reused when the device is removed. */
+static inline u64 rs_member_instance(const struct rs_member *member)
+{
+	return member->dev->bdev->bd_disk->diskseq << 32 | rs_member_devt(member);
+}
+
 /* These take state_lock if they need it, and work in any context. */
 bool rs_member_readable(struct rs_array *array, const struct rs_member *member,
 			struct rs_span rows);
