@@ -49,14 +49,37 @@ struct rs_access *rs_drive_oldest(const struct rs_drive *drive)
 	return oldest;
 }
 
-/* Works out the seek and the rotation that @access would need if it started now. */
-static u64 position(const struct rs_drive *drive, struct rs_access *access, u64 spun_ns)
+/*
+ * A command that was waiting when the last one ended, on the same cylinder, is
+ * chained to it: the host and the channel see one access.
+ */
+static bool is_chained(const struct rs_drive *drive, const struct rs_access *access)
 {
+	return access->sweep.first.cylinder == drive->arm.cylinder &&
+	       rs_access_ready_ns(access) < drive->free_ns;
+}
+
+/*
+ * Works out the spans that @access would take if it were chosen at @now_ns.  Returns
+ * when its data would begin to pass.
+ */
+static u64 position(const struct rs_drive *drive, struct rs_access *access, u64 now_ns,
+		    u64 epoch_ns)
+{
+	u64 connect_ns = 0;
+
+	if (!is_chained(drive, access)) {
+		connect_ns = drive->model->connect_ns;
+		if (drive->free_ns)
+			now_ns = max(now_ns, drive->free_ns + drive->model->turnaround_ns);
+	}
 	access->seek_ns =
 		rs_mechanics_seek_ns(&drive->mech, drive->arm, access->sweep.first, access->write);
-	access->rotation_ns = rs_mechanics_rotation_ns(&drive->mech, spun_ns + access->seek_ns,
-						       access->sweep.angle_ns);
-	return access->seek_ns + access->rotation_ns;
+	now_ns += access->seek_ns + connect_ns;
+	access->rotation_ns =
+		rs_mechanics_rotation_ns(&drive->mech, now_ns - epoch_ns, access->sweep.angle_ns);
+	access->transfer_ns = connect_ns + access->sweep.transfer_ns;
+	return now_ns + access->rotation_ns;
 }
 
 /*
@@ -78,7 +101,7 @@ static struct rs_access **nearest(const struct rs_drive *drive, struct rs_access
 
 		if (cost_ns >= best_cost_ns)
 			break;
-		cost_ns += position(drive, *link, now_ns - epoch_ns);
+		cost_ns += position(drive, *link, now_ns, epoch_ns) - now_ns;
 		if (cost_ns < best_cost_ns) {
 			best_cost_ns = cost_ns;
 			best = link;
@@ -131,21 +154,23 @@ void rs_drive_start(struct rs_drive *drive, u64 free_ns, u64 epoch_ns)
 		access = dequeue(drive, choose(drive, start_ns, epoch_ns));
 
 	if (drive->model->kind == RS_MODEL_MECHANICAL) {
-		position(drive, access, start_ns - epoch_ns);
-		access->transfer_ns = access->sweep.transfer_ns;
+		access->done_ns =
+			position(drive, access, start_ns, epoch_ns) + access->sweep.transfer_ns;
 		drive->arm = access->sweep.last;
 	} else {
 		time_fixed(drive->model, access);
+		access->done_ns = start_ns + access->transfer_ns;
 	}
 	busy_ns = access->seek_ns + access->rotation_ns + access->transfer_ns;
+	access->queue_ns = start_ns - rs_access_ready_ns(access);
+	/* What is left over is the turnaround. */
+	access->overhead_ns += access->done_ns - start_ns - busy_ns;
 	if (access->extra_percent) {
 		u64 extra_ns = div_u64(busy_ns, 100) * access->extra_percent;
 
 		access->transfer_ns += extra_ns;
-		busy_ns += extra_ns;
+		access->done_ns += extra_ns;
 	}
-	access->queue_ns = start_ns - rs_access_ready_ns(access);
-	access->done_ns = start_ns + busy_ns;
 	drive->active = access;
 	drive->connected = drive->model->channel_disks <= drive->model->channel_paths;
 }

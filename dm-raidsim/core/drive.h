@@ -46,6 +46,8 @@ struct rs_drive_queue {
 struct rs_drive {
 	struct rs_access *active; /* positioning or transferring */
 	bool connected; /* @active has its channel, so its done_ns is final */
+	u32 path; /* that the command of @active took */
+	u64 free_ns; /* when the last access was done; 0 before the first */
 	struct rs_track arm; /* where the head is once @active is done */
 	struct rs_drive_queue queues[RS_NR_PRIORITIES]; /* each in order of arrival */
 	const struct rs_model *model;

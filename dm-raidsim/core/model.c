@@ -6,6 +6,7 @@
 
 static const char *const kinds[] = { "mechanical", "fixed", NULL };
 static const char *const orders[] = { "fcfs", "sptf", NULL };
+static const char *const reconnects[] = { "any", "same", NULL };
 
 #define PARAM(word, field, in, low, high, start, text)                                            \
 	{                                                                                         \
@@ -64,8 +65,14 @@ const struct rs_model_param rs_model_params[] = {
 	TIME("controller", controller_ns, 0, "what a command costs the shelf's controller"),
 	PARAM("controller_per_sector", controller_sector_ns, RS_UNIT_NS, 0, RS_MS, 0,
 	      "what each 512 bytes add to that"),
+	PARAM("controller_per_disk", controller_disk_ns, RS_UNIT_NS, 0, RS_SECOND, 0,
+	      "what each disk on the shelf adds to that"),
+	TIME("turnaround", turnaround_ns, 0, "least pause between two accesses, unless chained"),
+	TIME("connect", connect_ns, 0, "how long before its first sector a disk needs its path"),
 	COUNT("channel_disks", channel_disks, 128, 1, "neighbouring disks that share paths"),
 	COUNT("channel_paths", channel_paths, 128, 1, "how many of them can transfer at once"),
+	CHOICE("channel_reconnect", channel_reconnect, reconnects,
+	       "whether data may take any path, or only the one that its command took"),
 	{},
 };
 
@@ -198,6 +205,8 @@ const char *rs_model_finish(struct rs_model *model)
 	if (model->kind == RS_MODEL_FIXED) {
 		if (model->channel_disks > model->channel_paths)
 			return "Only mechanical disks can share channels";
+		if (model->turnaround_ns || model->connect_ns)
+			return "turnaround and connect are for a model of kind mechanical";
 		return model->latency_ns ? NULL : "A fixed model needs a latency";
 	}
 	if (model->latency_ns || model->rate_bytes_s != RS_MODEL_UNSET)

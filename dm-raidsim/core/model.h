@@ -24,6 +24,11 @@ enum rs_model_order {
 	RS_ORDER_SPTF
 };
 
+enum rs_model_reconnect {
+	RS_RECONNECT_ANY,
+	RS_RECONNECT_SAME,
+};
+
 struct rs_seek_times {
 	u64 min_ns; /* to the next cylinder */
 	u64 mean_ns; /* between two cylinders drawn uniformly */
@@ -58,8 +63,12 @@ struct rs_model {
 
 	u64 controller_ns;
 	u64 controller_sector_ns;
+	u64 controller_disk_ns;
+	u64 turnaround_ns;
+	u64 connect_ns;
 	u64 channel_disks;
 	u64 channel_paths;
+	u64 channel_reconnect;
 };
 
 struct rs_model_param {

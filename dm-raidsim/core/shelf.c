@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "shelf.h"
 
+#define ANY_PATH U32_MAX
+
 static void replay_match(struct rs_shelf *shelf, size_t node)
 {
 	u8 left = shelf->soonest[2 * node], right = shelf->soonest[2 * node + 1];
@@ -19,6 +21,7 @@ void rs_shelf_init(struct rs_shelf *shelf)
 
 void rs_shelf_attach(struct rs_shelf *shelf, u32 slot, struct rs_drive *drive)
 {
+	shelf->nr_drives += !!drive - !!shelf->drives[slot];
 	shelf->drives[slot] = drive;
 	while (shelf->width <= slot)
 		shelf->width *= 2;
@@ -34,9 +37,13 @@ void rs_shelf_rewind(struct rs_shelf *shelf)
 		return;
 	shelf->epoch_ns = RS_NEVER;
 	shelf->controller_free_ns = 0;
-	for (u32 slot = 0; slot < shelf->width; slot++)
-		if (shelf->drives[slot])
-			shelf->drives[slot]->arm = (struct rs_track){ 0, 0 };
+	memset(shelf->last_path, 0, sizeof(shelf->last_path));
+	for (u32 slot = 0; slot < shelf->width; slot++) {
+		if (!shelf->drives[slot])
+			continue;
+		shelf->drives[slot]->arm = (struct rs_track){ 0, 0 };
+		shelf->drives[slot]->free_ns = 0;
+	}
 }
 
 /* A drive has one event: its active access reaches its first sector, or is done. */
@@ -55,6 +62,53 @@ static void schedule_slot(struct rs_shelf *shelf, u32 slot)
 		replay_match(shelf, node);
 }
 
+/* The first of the slots that share paths with @slot. */
+static u32 string_of(const struct rs_shelf *shelf, u32 slot)
+{
+	return slot - slot % (u32)shelf->drives[slot]->model->channel_disks;
+}
+
+/* How many disks of @slot's string are transferring over @path. */
+static u32 transfers(const struct rs_shelf *shelf, u32 slot, u32 path, u64 now_ns)
+{
+	u32 first = string_of(shelf, slot);
+	u32 end = min_t(u32, first + shelf->drives[slot]->model->channel_disks, RS_SHELF_SLOTS);
+	u32 busy = 0;
+
+	for (u32 i = first; i < end; i++) {
+		const struct rs_drive *drive = shelf->drives[i];
+
+		busy += drive && drive->active && drive->connected &&
+			drive->active->done_ns > now_ns &&
+			(path == ANY_PATH || path == drive->path);
+	}
+	return busy;
+}
+
+/* Commands take the paths by turns, and pass over a busy one if they can. */
+static u32 choose_path(struct rs_shelf *shelf, u32 slot, u64 now_ns)
+{
+	u32 paths = (u32)shelf->drives[slot]->model->channel_paths;
+	u8 *last = &shelf->last_path[string_of(shelf, slot)];
+
+	for (u32 tries = 0; tries <= paths; tries++) {
+		*last = (u8)((*last + 1) % paths);
+		if (!transfers(shelf, slot, *last, now_ns))
+			break;
+	}
+	return *last;
+}
+
+static void start_next(struct rs_shelf *shelf, u32 slot, u64 now_ns)
+{
+	struct rs_drive *drive = shelf->drives[slot];
+
+	rs_drive_start(drive, now_ns, shelf->epoch_ns);
+	if (drive->active && !drive->connected &&
+	    drive->model->channel_reconnect == RS_RECONNECT_SAME)
+		drive->path = choose_path(shelf, slot, now_ns);
+}
+
 void rs_shelf_submit(struct rs_shelf *shelf, u32 slot, struct rs_access *access, u64 now_ns)
 {
 	struct rs_drive *drive = shelf->drives[slot];
@@ -63,32 +117,26 @@ void rs_shelf_submit(struct rs_shelf *shelf, u32 slot, struct rs_access *access,
 	if (shelf->epoch_ns == RS_NEVER)
 		shelf->epoch_ns = now_ns;
 	shelf->controller_free_ns = max(shelf->controller_free_ns, now_ns) + model->controller_ns +
-				    model->controller_sector_ns * access->sectors;
+				    model->controller_sector_ns * access->sectors +
+				    model->controller_disk_ns * shelf->nr_drives;
 	access->slot = slot;
 	access->channel_misses = 0;
 	access->submit_ns = now_ns;
 	access->overhead_ns = shelf->controller_free_ns - now_ns + model->overhead_ns;
 	rs_drive_enqueue(drive, access);
 	if (!drive->active) {
-		rs_drive_start(drive, now_ns, shelf->epoch_ns);
+		start_next(shelf, slot, now_ns);
 		schedule_slot(shelf, slot);
 	}
 }
 
 static bool path_is_free(const struct rs_shelf *shelf, u32 slot, u64 now_ns)
 {
-	const struct rs_model *model = shelf->drives[slot]->model;
-	u32 first = slot - slot % (u32)model->channel_disks;
-	u32 end = min_t(u32, first + model->channel_disks, RS_SHELF_SLOTS);
-	u32 busy = 0;
+	const struct rs_drive *drive = shelf->drives[slot];
 
-	for (u32 i = first; i < end; i++) {
-		const struct rs_drive *drive = shelf->drives[i];
-
-		busy += drive && drive->active && drive->connected &&
-			drive->active->done_ns > now_ns;
-	}
-	return busy < model->channel_paths;
+	if (drive->model->channel_reconnect == RS_RECONNECT_SAME)
+		return !transfers(shelf, slot, drive->path, now_ns);
+	return transfers(shelf, slot, ANY_PATH, now_ns) < drive->model->channel_paths;
 }
 
 static void try_channel(struct rs_shelf *shelf, u32 slot)
@@ -113,7 +161,8 @@ struct rs_access *rs_shelf_advance(struct rs_shelf *shelf, u64 now_ns)
 
 		if (drive->connected) {
 			done = drive->active;
-			rs_drive_start(drive, done->done_ns, shelf->epoch_ns);
+			drive->free_ns = done->done_ns;
+			start_next(shelf, slot, done->done_ns);
 		} else {
 			try_channel(shelf, slot);
 		}

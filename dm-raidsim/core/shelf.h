@@ -14,8 +14,8 @@
  *
  * An access passes the controller, which takes one command at a time; waits
  * out the drive's overhead; queues; seeks; waits for its first sector; and
- * transfers.  Slots 0 to channel_disks - 1 share channel_paths paths, and so
- * on; a disk that finds them all busy tries again a turn later.
+ * transfers.  Slots 0 to channel_disks - 1 are a string, which shares channel_paths
+ * paths, and so on; a disk that finds no path free tries again a turn later.
  */
 #ifndef RS_CORE_SHELF_H
 #define RS_CORE_SHELF_H
@@ -28,9 +28,11 @@
 struct rs_shelf {
 	u64 epoch_ns; /* of the first access, when the platters are at their seeded phase */
 	u64 controller_free_ns;
+	u32 nr_drives;
 	u32 width; /* a power of two above every slot used so far */
 	struct rs_drive *drives[RS_SHELF_SLOTS];
 	u64 event_ns[RS_SHELF_SLOTS];
+	u8 last_path[RS_SHELF_SLOTS]; /* of each string, at its first slot */
 	/* A tournament: node n holds the sooner slot of nodes 2n and 2n + 1. */
 	u8 soonest[2 * RS_SHELF_SLOTS];
 };
