@@ -115,8 +115,9 @@ static int read_given(struct reader *reader, struct profile *profile)
 	rs_model_init(&profile->given);
 	err = inifile_parse(reader, take_entry, &parse);
 	if (!err && !parse.any)
-		return error_at(reader_name(reader), 0,
-				"holds no disk parameters; a profile has lines such as 'rpm = 7200'");
+		return error_at(
+			reader_name(reader), 0,
+			"holds no disk parameters; a profile has lines such as 'rpm = 7200'");
 	return err;
 }
 
@@ -142,7 +143,8 @@ static int apply_changes(char *changes, const char *spec, struct profile *profil
 {
 	while (changes) {
 		char *value = strsep(&changes, ",");
-		struct inifile_entry entry = { .file = spec, .key = text_trim(strsep(&value, "=")) };
+		struct inifile_entry entry = { .file = spec,
+					       .key = text_trim(strsep(&value, "=")) };
 
 		if (!value)
 			return error_usage("%s: '%s' is not KEY=VALUE", spec, entry.key);
@@ -160,8 +162,9 @@ int profile_load(const char *spec, struct profile *profile)
 	/* A file may have a comma in its name. */
 	const char *name = strsep(&changes, access(spec, F_OK) ? "," : "");
 
-	return read_named(name, profile) ?:
-		       apply_changes(changes, spec, profile) ?: finish(profile, spec);
+	return read_named(name, profile)		     ?:
+		       apply_changes(changes, spec, profile) ?:
+							       finish(profile, spec);
 }
 
 void profile_write(const struct profile *profile, FILE *out)

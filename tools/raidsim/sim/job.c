@@ -76,7 +76,8 @@ static void send(struct engine *engine, struct sim_job *job)
 		sent->access.sectors = (u32)(rows.end - rows.start);
 		sent->access.extra_percent = 0;
 		sent->access.write = job->write;
-		sent->access.priority = job->queued.urgent ? RS_PRIORITY_URGENT : RS_PRIORITY_NORMAL;
+		sent->access.priority =
+			job->queued.urgent ? RS_PRIORITY_URGENT : RS_PRIORITY_NORMAL;
 		job->accesses++;
 		rs_shelf_submit(&engine->shelf, job->member, &sent->access, engine->now_ns);
 	}

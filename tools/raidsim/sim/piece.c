@@ -105,7 +105,8 @@ static bool needs_parity(const struct sim_array *array, struct rs_span sectors, 
 {
 	if (array->geo.level != RS_LEVEL_5)
 		return false;
-	return write || (array->missing && rs_touched_members(&array->geo, sectors) & array->missing);
+	return write ||
+	       (array->missing && rs_touched_members(&array->geo, sectors) & array->missing);
 }
 
 void piece_start_request(struct engine *engine, struct sim_request *request)

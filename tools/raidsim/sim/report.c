@@ -95,7 +95,8 @@ static void report_quantiles(struct result *result, const struct sim_totals *tot
 
 static void report_members(struct result *result, const struct sim_totals *totals)
 {
-	struct result_table *table = result_table(result, "members", "Disks, and their mean access");
+	struct result_table *table =
+		result_table(result, "members", "Disks, and their mean access");
 
 	result_column(table, "member", "Member");
 	result_column(table, "busy_pct", "Busy");

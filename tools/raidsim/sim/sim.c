@@ -81,8 +81,9 @@ static struct engine *engine_new(const struct sim_array *array)
 		alloc_zeroed(1, sizeof(*engine) + array->geo.members * sizeof(engine->members[0]));
 
 	engine->array = array;
-	engine->member_depth =
-		array->member_depth ?: array->parity_schedule == RS_SCHEDULE_HOLD ? 1 : U32_MAX;
+	engine->member_depth = array->member_depth				  ?:
+				       array->parity_schedule == RS_SCHEDULE_HOLD ? 1 :
+										    U32_MAX;
 	engine->idle = array->geo.everyone;
 	engine->balance.policy = array->read_policy;
 	rs_shelf_init(&engine->shelf);
@@ -245,7 +246,8 @@ static int run_events(struct run *run)
 			break;
 		}
 		if (engine->now_ns > INT64_MAX)
-			return error_report("the run is over 290 years long; ask for fewer requests");
+			return error_report(
+				"the run is over 290 years long; ask for fewer requests");
 	}
 	return err;
 }

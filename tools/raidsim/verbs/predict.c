@@ -11,7 +11,10 @@
 /* A disk this busy is behind the trace, and response times then measure the run's length. */
 #define OVERLOADED_SHARE 0.98
 
-enum join { JOIN_FORK, JOIN_SPLIT_MERGE };
+enum join {
+	JOIN_FORK,
+	JOIN_SPLIT_MERGE
+};
 
 struct settings {
 	struct shape shape;
@@ -103,10 +106,10 @@ static void report_open(const struct prediction *prediction, const struct worklo
 			   prediction->totals ? "stable" : "unstable");
 	result_figure(result, "saturation_iops", "Saturation rate", prediction->saturation_iops);
 	if (!prediction->totals)
-		result_note(result,
-			    "Unstable: %.4g requests arrive a second and the array serves at most %.4g, so its queues grow without end.",
-			    workload->rate_per_s * workload->batch_mean,
-			    prediction->saturation_iops);
+		result_note(
+			result,
+			"Unstable: %.4g requests arrive a second and the array serves at most %.4g, so its queues grow without end.",
+			workload->rate_per_s * workload->batch_mean, prediction->saturation_iops);
 }
 
 static void report_steered(const struct prediction *prediction, struct result *result)
@@ -118,7 +121,8 @@ static void report_steered(const struct prediction *prediction, struct result *r
 	if (prediction->out_of_reach)
 		result_note(result, "Even one request at a time misses the target.");
 	else if (!prediction->stable)
-		result_note(result, "The steering did not settle on the target; try more --requests.");
+		result_note(result,
+			    "The steering did not settle on the target; try more --requests.");
 }
 
 static int predict_workload(struct settings *settings, const struct sim_array *array,
@@ -173,8 +177,9 @@ static int predict_trace(const struct settings *settings, const struct sim_array
 	sim_report_totals(result, totals);
 	feed_report(&feed, result);
 	if (overloaded)
-		result_note(result,
-			    "A disk never rests, so response times grow with the trace's length: try more or faster disks.");
+		result_note(
+			result,
+			"A disk never rests, so response times grow with the trace's length: try more or faster disks.");
 	sim_totals_free(totals);
 	return 0;
 }

@@ -171,8 +171,9 @@ static int check_blocks(const struct generator *generator, const char *what, dou
 
 	if (fmod(bytes, (double)block_bytes) == 0)
 		return 0;
-	return error_usage("%s of %.15g bytes is not a multiple of the block, %s; change it or --block",
-			   what, bytes, units_size(block_bytes).text);
+	return error_usage(
+		"%s of %.15g bytes is not a multiple of the block, %s; change it or --block", what,
+		bytes, units_size(block_bytes).text);
 }
 
 static int resolve_sizes(struct generator *generator)
@@ -196,8 +197,9 @@ static int resolve_sizes(struct generator *generator)
 	}
 	if (sizes->kind == SIZES_GEOMETRIC &&
 	    generator->length_bytes[0] < (double)generator->shape.unit_bytes)
-		return error_usage("--sizes: geometric sizes are whole stripe units, so their mean is at least %s",
-				   units_size(generator->shape.unit_bytes).text);
+		return error_usage(
+			"--sizes: geometric sizes are whole stripe units, so their mean is at least %s",
+			units_size(generator->shape.unit_bytes).text);
 	return err;
 }
 
@@ -231,7 +233,8 @@ int generator_init(struct generator *generator, const struct workload *workload,
 		return error_usage("--span is more than the array holds, %s",
 				   units_size(shape->capacity_bytes).text);
 	if (span_bytes < workload->block_bytes)
-		return error_usage("--block is more than the %s in use", units_size(span_bytes).text);
+		return error_usage("--block is more than the %s in use",
+				   units_size(span_bytes).text);
 
 	*generator = (struct generator){
 		.source.next = next_request,

@@ -12,7 +12,12 @@ struct workload_shape {
 	unsigned int data_disks;
 };
 
-enum length_scale { LENGTH_BYTES, LENGTH_BLOCKS, LENGTH_UNITS, LENGTH_STRIPES };
+enum length_scale {
+	LENGTH_BYTES,
+	LENGTH_BLOCKS,
+	LENGTH_UNITS,
+	LENGTH_STRIPES
+};
 
 struct length {
 	double count;

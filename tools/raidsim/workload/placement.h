@@ -16,7 +16,11 @@
 
 #include "workload/length.h"
 
-enum placement_kind { PLACEMENT_UNIFORM, PLACEMENT_ALIGNED, PLACEMENT_SKEWED };
+enum placement_kind {
+	PLACEMENT_UNIFORM,
+	PLACEMENT_ALIGNED,
+	PLACEMENT_SKEWED
+};
 
 struct placement {
 	enum placement_kind kind;

@@ -16,7 +16,12 @@
 
 #define SIZES_LIST_MAX 32
 
-enum sizes_kind { SIZES_LIST, SIZES_GEOMETRIC, SIZES_EXPONENTIAL, SIZES_NORMAL };
+enum sizes_kind {
+	SIZES_LIST,
+	SIZES_GEOMETRIC,
+	SIZES_EXPONENTIAL,
+	SIZES_NORMAL
+};
 
 struct sizes {
 	enum sizes_kind kind;
