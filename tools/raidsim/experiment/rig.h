@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The disks that an experiment measures, and the array that stands on them at the moment. */
+/* The disks that an experiment measures, and the array that stands on them for one point. */
 #ifndef EXPERIMENT_RIG_H
 #define EXPERIMENT_RIG_H
 
@@ -15,12 +15,11 @@ struct rig {
 	/* While there is an array. */
 	char *path;
 	struct mapper_device array;
-	struct shape shape;
 };
 
 /* Before anything is written: the refusals of "raidsim create", for all the devices. */
 int rig_check(const struct rig *rig);
-/* Keeps the array that is there if it has this finished @shape. */
+/* Builds @shape on the first devices.  Call rig_take_down() after a failure too. */
 int rig_build(struct rig *rig, const struct shape *shape);
 int rig_take_down(struct rig *rig);
 

@@ -132,15 +132,17 @@ static void show_progress(void *context, double share_done)
 static int measure(struct runner *runner, const struct point *point, double depth_guess,
 		   struct outcome *outcome)
 {
+	struct rig *rig = &runner->settings->rig;
 	const struct gauge_setup setup = {
 		.point = point,
-		.rig = &runner->settings->rig,
+		.rig = rig,
 		.first_depth = (unsigned int)fmax(round(depth_guess), 1),
 		.report = show_progress,
 		.context = runner,
 	};
+	const int err = rig_build(rig, &point->array) ?: gauge_point(&setup, outcome);
 
-	return rig_build(&runner->settings->rig, &point->array) ?: gauge_point(&setup, outcome);
+	return rig_take_down(rig) ?: err;
 }
 
 /* @depth_guess only shortens the search of a steered measurement, and may be NAN. */
@@ -269,7 +271,6 @@ int runner_run(struct runner_settings *settings, struct agenda *agenda,
 	if (path)
 		interrupt_hold();
 	err = each_trial(&runner, run_trial);
-	err = rig_take_down(&settings->rig) ?: err;
 	progress_clear();
 	err = err ?: finish(context);
 	if (err && path && journal_count(runner.journal))
