@@ -29,6 +29,9 @@ MODULE_SOURCE := Kbuild VERSION dm-raidsim
 DATA := $(MODULE_SOURCE) fio-jobs scripts/build-module scripts/install-packages \
 	scripts/packages.txt $(filter-out tools/raidsim tools/completion.bash,$(wildcard tools/*))
 
+# ccache, where it is installed, shares objects between clones.
+CCACHE := $(if $(shell command -v ccache),CCACHE_BASEDIR="$(CURDIR)" CCACHE_NOHASHDIR=1 ccache)
+
 Q := $(if $(V),,@)
 say = $(if $(V)$(findstring s,$(firstword -$(MAKEFLAGS))),@:,@printf '  %-7s %s\n' $1 $2)
 
@@ -46,7 +49,7 @@ packages-%: FORCE
 build/obj/%.o: %.c VERSION | packages-build
 	$(call say,CC,$<)
 	@mkdir -p $(@D)
-	$(Q)$(CC) $(TOOL_CPPFLAGS) $(WARNINGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+	$(Q)$(CCACHE) $(CC) $(TOOL_CPPFLAGS) $(WARNINGS) $(CFLAGS) -MMD -MP -c -o $@ $<
 
 # Changes when a source file comes or goes, so that what was linked from it is linked again.
 build/obj/list: FORCE
