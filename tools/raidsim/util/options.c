@@ -12,7 +12,9 @@
 #define HELP_INDENT 30
 #define HELP_WIDTH 80
 
-static const char *given[GIVEN_MAX];
+static struct {
+	const char *name, *text;
+} given[GIVEN_MAX];
 static unsigned int nr_given;
 
 static const char *const value_names[] = {
@@ -174,12 +176,35 @@ const struct option_spec *options_find(const struct option_group *group, const c
 	return NULL;
 }
 
+/* nr_given if it was not. */
+static unsigned int find_given(const char *name)
+{
+	unsigned int i = 0;
+
+	while (i < nr_given && !text_same_name(given[i].name, name))
+		i++;
+	return i;
+}
+
+static void note_given(const char *name, const char *text)
+{
+	const unsigned int i = find_given(name);
+
+	if (i == GIVEN_MAX)
+		return;
+	given[i].name = name;
+	given[i].text = text;
+	nr_given += i == nr_given;
+}
+
 bool options_given(const char *name)
 {
-	for (unsigned int i = 0; i < nr_given; i++)
-		if (text_same_name(given[i], name))
-			return true;
-	return false;
+	return find_given(name) < nr_given;
+}
+
+const char *options_given_text(const char *name)
+{
+	return options_given(name) ? given[find_given(name)].text : NULL;
 }
 
 /* Never by abbreviation, which a later option could make ambiguous. */
@@ -244,8 +269,7 @@ static int parse_one(const struct option_use *uses, void *settings, int argc, ch
 	problem = store_everywhere(uses, settings, spec->name, value);
 	if (problem)
 		return error_usage("--%s: '%s' %s", spec->name, value, problem);
-	if (!options_given(spec->name) && nr_given < GIVEN_MAX)
-		given[nr_given++] = spec->name;
+	note_given(spec->name, value);
 	return equals || spec->type == OPTION_TYPE_FLAG ? 1 : 2;
 }
 

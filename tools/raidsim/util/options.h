@@ -111,6 +111,8 @@ const char *options_store(const struct option_spec *spec, void *base, const char
 int options_parse(const struct option_use *uses, void *settings, int argc, char **argv);
 /* Whether the command line named this option. */
 bool options_given(const char *name);
+/* The last value that it gave the option, as typed; or NULL. */
+const char *options_given_text(const char *name);
 
 void options_print_help(FILE *out, const struct option_use *uses);
 /* A term and its wrapped explanation, in the columns of --help. */
