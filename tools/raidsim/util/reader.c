@@ -114,24 +114,27 @@ static int read_raw(struct reader *reader, char *into, size_t size)
 /* Decodes up to a chunk.  A character that is split across reads stays behind. */
 static int read_wide(struct reader *reader)
 {
-	size_t in_bytes, room = 2 * (size_t)CHUNK_BYTES;
+	size_t in_bytes = reader->wide_bytes, room = 2 * (size_t)CHUNK_BYTES;
 	const char *start = reader->end;
 	char *in = reader->wide;
-	int got = 0;
+	bool ended = false;
 
-	if (reader->wide_bytes < CHUNK_BYTES)
-		got = read_raw(reader, in + reader->wide_bytes, CHUNK_BYTES - reader->wide_bytes);
-	if (got < 0)
-		return got;
-	in_bytes = reader->wide_bytes + got;
+	if (in_bytes < CHUNK_BYTES) {
+		const int got = read_raw(reader, in + in_bytes, CHUNK_BYTES - in_bytes);
+
+		if (got < 0)
+			return got;
+		in_bytes += got;
+		ended = !got;
+	}
 
 	if (iconv(reader->decoder, &in, &in_bytes, &reader->end, &room) == (size_t)-1 &&
-	    (errno == EILSEQ || (!got && reader->end == start)))
+	    (errno == EILSEQ || (ended && reader->end == start)))
 		return error_at(reader->name, 0, "is not valid %s; save it as UTF-8",
 				reader->encoding);
 	memmove(reader->wide, in, in_bytes);
 	reader->wide_bytes = in_bytes;
-	reader->at_end = !got && !in_bytes;
+	reader->at_end = ended && !in_bytes;
 	return 0;
 }
 
