@@ -78,7 +78,7 @@ static u64 draw_bytes(struct generator *generator)
 	default:
 		bytes = draw_listed(generator);
 	}
-	return (u64)min(bytes, (double)generator->largest_bytes);
+	return (u64)fmin(bytes, (double)generator->largest_bytes);
 }
 
 /* A multiple of @step_bytes, from 0 to @room_bytes. */
