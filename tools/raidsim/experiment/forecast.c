@@ -17,7 +17,8 @@ int forecast_check(const struct point *point)
 	return generator_init(&generator, &point->workload, &shape, array.seed);
 }
 
-static void break_down(const struct sim_totals *totals, struct outcome *outcome)
+static void break_down(const struct point *point, const struct sim_totals *totals,
+		       struct outcome *outcome)
 {
 	const struct sim_member_totals all = sim_totals_all_members(totals);
 	const struct point_steps steps = {
@@ -32,7 +33,7 @@ static void break_down(const struct sim_totals *totals, struct outcome *outcome)
 			totals->pieces[RS_METHOD_RMW] + totals->pieces[RS_METHOD_RECONSTRUCT],
 	};
 
-	point_break_down(&steps, outcome);
+	point_break_down(point, &steps, outcome);
 }
 
 static void take_totals(const struct point *point, const struct prediction *prediction,
@@ -50,7 +51,7 @@ static void take_totals(const struct point *point, const struct prediction *pred
 	if (point->keep_latency)
 		outcome_keep_latency(outcome, &totals->latency);
 	if (point->break_down)
-		break_down(totals, outcome);
+		break_down(point, totals, outcome);
 }
 
 int forecast_point(const struct point *point, struct outcome *outcome)

@@ -209,7 +209,7 @@ int gauge_point(const struct gauge_setup *setup, struct outcome *outcome)
 			outcome_keep_latency(outcome, &total->latency);
 		steps.modelled = point->array.model;
 		if (steps.accesses)
-			point_break_down(&steps, outcome);
+			point_break_down(point, &steps, outcome);
 	}
 	point_annotate(point, outcome);
 	return 0;

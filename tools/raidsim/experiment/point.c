@@ -97,11 +97,13 @@ void point_annotate(const struct point *point, struct outcome *outcome)
 		values[MEASURE_TARGET_MS] = (double)point->workload.target_ns / NSEC_PER_MSEC;
 }
 
-void point_break_down(const struct point_steps *steps, struct outcome *outcome)
+void point_break_down(const struct point *point, const struct point_steps *steps,
+		      struct outcome *outcome)
 {
-	/* A request that reads before it writes waits for two accesses in a row. */
-	const double in_a_row =
-		1 + fmin((double)steps->pre_reading_stripes / (double)steps->requests, 1);
+	const double requests = (double)steps->requests;
+	/* Two accesses if a request reads before it writes, and more if it has more for each disk. */
+	const double in_a_row = fmax(1 + fmin((double)steps->pre_reading_stripes / requests, 1),
+				     (double)steps->accesses / requests / point->array.members);
 	double *values = outcome->values;
 
 	values[MEASURE_WAIT_MS] = values[MEASURE_MEAN_MS];

@@ -43,6 +43,7 @@ struct workload_shape point_shape(const struct point *point, u64 capacity_bytes)
 /* Adds what follows from the point itself to an outcome that has its totals. */
 void point_annotate(const struct point *point, struct outcome *outcome);
 /* Splits the mean response time, as Chen's figure 7 does. */
-void point_break_down(const struct point_steps *steps, struct outcome *outcome);
+void point_break_down(const struct point *point, const struct point_steps *steps,
+		      struct outcome *outcome);
 
 #endif

@@ -2,6 +2,7 @@
 #include "experiment/runner.h"
 
 #include <math.h>
+#include <pthread.h>
 #include <unistd.h>
 #include <zlib.h>
 
@@ -9,6 +10,7 @@
 #include "experiment/gauge.h"
 #include "experiment/journal.h"
 #include "util/alloc.h"
+#include "util/crew.h"
 #include "util/interrupt.h"
 #include "util/progress.h"
 
@@ -19,6 +21,7 @@
 struct runner {
 	struct runner_settings *settings;
 	struct agenda *agenda;
+	pthread_mutex_t lock; /* a running trial holds it, except while it is in the simulator */
 	struct journal *journal;
 	u32 fingerprint; /* of all the points */
 	size_t nr_runnable;
@@ -82,6 +85,8 @@ static char *journal_key(const struct runner *runner, const struct task *task)
 		     point->requests, point->duration_ns, point->workload.target_ns,
 		     point->keep_latency, point->break_down,
 		     crc32(0, (const Bytef *)model, sizeof(*model)));
+	if (runner->settings->predict)
+		alloc_append(&key, ", %llu predicted", point->predicted_requests);
 	for (unsigned int i = 0; i < rig->nr_devices; i++)
 		alloc_append(&key, " %s", rig->devices[i]);
 	return key;
@@ -154,10 +159,13 @@ static int obtain(struct runner *runner, const struct task *task, double depth_g
 
 	if (journal_find(runner->journal, key, outcome))
 		return 0;
-	if (runner->settings->predict)
+	if (runner->settings->predict) {
+		pthread_mutex_unlock(&runner->lock);
 		err = forecast_point(&task->point, outcome);
-	else
+		pthread_mutex_lock(&runner->lock);
+	} else {
 		err = measure(runner, &task->point, depth_guess, outcome);
+	}
 	return err ?: journal_add(runner->journal, key, outcome);
 }
 
@@ -222,10 +230,25 @@ static int each_trial(struct runner *runner,
 	return err;
 }
 
+/* @place counts the trials of all chapters. */
+static int run_trial_at(void *context, size_t place)
+{
+	struct runner *runner = context;
+	const struct chapter *chapter = runner->agenda->chapters;
+	int err;
+
+	for (; place >= chapter->count; chapter++)
+		place -= chapter->count;
+	pthread_mutex_lock(&runner->lock);
+	err = run_trial(runner, chapter->part, &chapter->trials[place]);
+	pthread_mutex_unlock(&runner->lock);
+	return err;
+}
+
 /* Named after the points, so that different runs can share a directory.  NULL for none. */
 static char *journal_path(const struct runner *runner)
 {
-	if (runner->settings->predict)
+	if (runner->settings->predict && !runner->settings->journal_predictions)
 		return NULL;
 	if (!access(".", W_OK))
 		return alloc_printf("raidsim-%s-%08x.journal", runner->settings->name,
@@ -252,7 +275,11 @@ static int check_all(struct runner *runner)
 int runner_run(struct runner_settings *settings, struct agenda *agenda,
 	       int (*finish)(void *context), void *context)
 {
-	struct runner runner = { .settings = settings, .agenda = agenda };
+	struct runner runner = {
+		.settings = settings,
+		.agenda = agenda,
+		.lock = PTHREAD_MUTEX_INITIALIZER,
+	};
 	__autofree char *path = NULL;
 	int err = check_all(&runner);
 
@@ -268,16 +295,17 @@ int runner_run(struct runner_settings *settings, struct agenda *agenda,
 
 	progress_start(&runner.progress, settings->name, runner.nr_runnable * STEPS_PER_TRIAL);
 	/* A prediction has nothing to put away, so Ctrl-C may end it at once. */
-	if (path)
+	if (!settings->predict)
 		interrupt_hold();
-	err = each_trial(&runner, run_trial);
+	err = crew_run(settings->predict ? settings->jobs : 1, agenda->nr_trials, run_trial_at,
+		       &runner);
 	progress_clear();
 	err = err ?: finish(context);
 	if (err && path && journal_count(runner.journal))
 		error_note("%zu points are kept in %s; repeat the command to go on",
 			   journal_count(runner.journal), path);
 	journal_close(runner.journal, !err);
-	if (path)
+	if (!settings->predict)
 		interrupt_release();
 	return err;
 }

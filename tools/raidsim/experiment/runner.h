@@ -9,6 +9,8 @@
 struct runner_settings {
 	const char *name; /* of the experiment, for progress and the journal */
 	bool predict;
+	bool journal_predictions; /* as measurements always are */
+	unsigned int jobs; /* predictions at a time; 0 for one on each core */
 	bool quick;
 	bool model_fits; /* the model stands for the rig's devices, so it may predict them */
 	u64 requests; /* of every point, if not 0 */
