@@ -30,7 +30,7 @@ void rs_bitmap_destroy(struct rs_bitmap *bitmap)
 		__free_page(bitmap->page);
 }
 
-#define for_each_region(region, bitmap, rows)              \
+#define rs_for_each_region(region, bitmap, rows)           \
 	for (u32 region = (rows).start >> (bitmap)->shift; \
 	     region <= ((rows).end - 1) >> (bitmap)->shift; region++)
 
@@ -41,8 +41,7 @@ bool rs_bitmap_start_write(struct rs_bitmap *bitmap, struct rs_span rows)
 	if (!bitmap->writers)
 		return true;
 
-	for_each_region(region, bitmap, rows)
-	{
+	rs_for_each_region(region, bitmap, rows) {
 		atomic_inc(&bitmap->writers[region]);
 		/* Either the sweep sees this writer, or this writer sees the mark gone. */
 		smp_mb__after_atomic();
@@ -56,12 +55,15 @@ bool rs_bitmap_start_write(struct rs_bitmap *bitmap, struct rs_span rows)
 void rs_bitmap_end_write(struct rs_bitmap *bitmap, struct rs_span rows)
 {
 	if (bitmap->writers)
-		for_each_region(region, bitmap, rows) atomic_dec(&bitmap->writers[region]);
+		rs_for_each_region(region, bitmap, rows)
+			atomic_dec(&bitmap->writers[region]);
 }
 
 bool rs_bitmap_any_suspect(const struct rs_bitmap *bitmap, struct rs_span rows)
 {
-	for_each_region(region, bitmap, rows) if (test_bit(region, bitmap->suspect)) return true;
+	rs_for_each_region(region, bitmap, rows)
+		if (test_bit(region, bitmap->suspect))
+			return true;
 	return false;
 }
 
@@ -82,7 +84,8 @@ void rs_bitmap_adopt_suspects(struct rs_bitmap *bitmap)
 
 void rs_bitmap_want(struct rs_bitmap *bitmap, struct rs_span rows)
 {
-	for_each_region(region, bitmap, rows) __set_bit(region, bitmap->wanted);
+	rs_for_each_region(region, bitmap, rows)
+		__set_bit(region, bitmap->wanted);
 }
 
 bool rs_bitmap_collect(struct rs_bitmap *bitmap)

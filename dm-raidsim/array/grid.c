@@ -25,16 +25,16 @@ void rs_grid_send(const struct rs_grid *grid, u32 strip, struct rs_span rows,
 		rs_access_new(volley, member, opf, volley->array->data_sector + rows.start,
 			      rs_grid_cell(grid, strip, rows.end - 1) - page + 1);
 
-	rs_for_each_cell(cell, rows) __bio_add_page(bio, *page++, rs_span_bytes(cell),
-						    cell.start % RS_CELL_ROWS << SECTOR_SHIFT);
+	rs_for_each_cell(cell, rows)
+		__bio_add_page(bio, *page++, rs_span_bytes(cell),
+			       cell.start % RS_CELL_ROWS << SECTOR_SHIFT);
 	rs_access_submit(bio);
 }
 
 void rs_grid_xor(const struct rs_grid *grid, u32 strip, struct rs_span rows, const u8 *sources,
 		 u32 count)
 {
-	rs_for_each_cell(cell, rows)
-	{
+	rs_for_each_cell(cell, rows) {
 		void *target = rs_grid_at(grid, strip, cell.start);
 		u32 done = 1;
 
@@ -61,8 +61,7 @@ void rs_grid_copy(const struct rs_grid *to, u32 to_strip, const struct rs_grid *
 void rs_grid_fill(const struct rs_grid *grid, u32 strip, struct rs_span rows,
 		  struct rs_cursor *cursor)
 {
-	rs_for_each_cell(cell, rows)
-	{
+	rs_for_each_cell(cell, rows) {
 		void *to = rs_grid_at(grid, strip, cell.start);
 
 		for (u32 bytes = rs_span_bytes(cell); bytes;) {
@@ -79,8 +78,7 @@ void rs_grid_fill(const struct rs_grid *grid, u32 strip, struct rs_span rows,
 void rs_grid_deliver(const struct rs_grid *grid, u32 strip, struct rs_span rows,
 		     struct rs_cursor *cursor)
 {
-	rs_for_each_cell(cell, rows)
-	{
+	rs_for_each_cell(cell, rows) {
 		void *from = rs_grid_at(grid, strip, cell.start);
 
 		for (u32 bytes = rs_span_bytes(cell); bytes;) {
@@ -101,8 +99,7 @@ bool rs_grid_borrow(const struct rs_grid *grid, u32 strip, struct rs_span rows,
 {
 	bool all = true;
 
-	rs_for_each_cell(cell, rows)
-	{
+	rs_for_each_cell(cell, rows) {
 		for (u32 bytes = rs_span_bytes(cell); bytes;) {
 			const struct bio_vec vector = rs_cursor_take(cursor, bytes);
 

@@ -7,7 +7,7 @@
 /* Holds the role of a volatile array's missing member, until that misses a write. */
 #define UNKNOWN_DEVICE_ID U64_MAX
 
-#define for_each_device(i, admission) \
+#define rs_for_each_device(i, admission) \
 	for (u32 i = 0; i < (admission)->array->roster.nr_devices; i++)
 
 static struct rs_member *device(const struct rs_admission *admission, u32 i)
@@ -30,8 +30,10 @@ static void describe_new_array(struct rs_admission *admission)
 	identity->array_sectors = array->ti->len;
 	identity->region_shift = array->bitmap.shift;
 	identity->block_bytes = SECTOR_SIZE;
-	for_each_device(i, admission) identity->block_bytes = max(
-		identity->block_bytes, bdev_logical_block_size(device(admission, i)->dev->bdev));
+	rs_for_each_device(i, admission)
+		identity->block_bytes =
+			max(identity->block_bytes,
+			    bdev_logical_block_size(device(admission, i)->dev->bdev));
 }
 
 /* The members that the table vouches for are in sync. */
@@ -41,8 +43,7 @@ static void open_ledger(struct rs_admission *admission, u64 synced_rows)
 
 	memset(ledger, 0, sizeof(*ledger));
 	ledger->synced_rows = synced_rows;
-	for_each_device(i, admission)
-	{
+	rs_for_each_device(i, admission) {
 		const struct rs_member *member = device(admission, i);
 
 		if (rs_member_is_regular(member)) {
@@ -71,7 +72,9 @@ static bool is_retired(const struct rs_roster *roster, u64 id)
 
 static bool is_in_table(const struct rs_admission *admission, u64 id)
 {
-	for_each_device(i, admission) if (device(admission, i)->id == id) return true;
+	rs_for_each_device(i, admission)
+		if (device(admission, i)->id == id)
+			return true;
 	return false;
 }
 
@@ -80,8 +83,7 @@ static void follow_new_paths(struct rs_admission *admission)
 {
 	struct rs_array *array = admission->array;
 
-	for_each_device(i, admission)
-	{
+	rs_for_each_device(i, admission) {
 		const struct rs_member *member = device(admission, i);
 		struct rs_role *role;
 
@@ -103,8 +105,8 @@ const char *rs_identify_volatile(struct rs_admission *admission)
 	admission->inherits &= !heritage->persistent &&
 			       heritage->identity.geo.level == array->geo.level &&
 			       heritage->identity.geo.members == array->geo.members;
-	for_each_device(i, admission) device(admission, i)->id =
-		rs_member_devt(device(admission, i));
+	rs_for_each_device(i, admission)
+		device(admission, i)->id = rs_member_instance(device(admission, i));
 	describe_new_array(admission);
 
 	if (!admission->inherits) {
@@ -119,8 +121,8 @@ const char *rs_identify_volatile(struct rs_admission *admission)
 	array->identity.block_bytes = heritage->identity.block_bytes;
 	*ledger = heritage->roster.ledger;
 	follow_new_paths(admission);
-	for_each_device(i, admission) admission->roles[i] =
-		role_of_id(array, device(admission, i)->id);
+	rs_for_each_device(i, admission)
+		admission->roles[i] = role_of_id(array, device(admission, i)->id);
 	return NULL;
 }
 
@@ -136,7 +138,7 @@ static bool recall_label(const struct rs_admission *admission, const struct rs_m
 	for (u32 i = 0; i < heritage->roster.nr_devices; i++) {
 		const struct rs_member *known = &heritage->roster.devices[i];
 
-		if (heritage->devts[i] != rs_member_devt(member) ||
+		if (heritage->instances[i] != rs_member_instance(member) ||
 		    (known->failed && !rs_member_is_regular(member)))
 			continue;
 
@@ -168,16 +170,16 @@ static const struct rs_identity *commonest_identity(const struct rs_admission *a
 	const struct rs_identity *commonest = NULL;
 	u32 most = 0;
 
-	for_each_device(i, admission)
-	{
+	rs_for_each_device(i, admission) {
 		const struct rs_identity *identity = &admission->labels[i].super.identity;
 		u32 count = 0;
 
 		if (!is_valid(admission, i))
 			continue;
-		for_each_device(j, admission) count +=
-			is_valid(admission, j) && rs_member_is_regular(device(admission, j)) &&
-			same_uuid(identity, &admission->labels[j].super.identity);
+		rs_for_each_device(j, admission)
+			count += is_valid(admission, j) &&
+				 rs_member_is_regular(device(admission, j)) &&
+				 same_uuid(identity, &admission->labels[j].super.identity);
 		if (admission->inherits && same_uuid(identity, &admission->heritage.identity))
 			count += !admission->array->format;
 		if (count > most) {
@@ -222,11 +224,11 @@ static bool may_vote(const struct rs_admission *admission, u32 i)
 
 	if (!is_valid(admission, i) || super->role == RS_ROLE_SPARE)
 		return false;
-	for_each_device(
-		j, admission) if (is_valid(admission, j) &&
-				  rs_member_is_regular(device(admission, j)) &&
-				  admission->labels[j].super.ledger.roles[super->role].device_id ==
-					  super->ledger.roles[super->role].device_id) return true;
+	rs_for_each_device(j, admission)
+		if (is_valid(admission, j) && rs_member_is_regular(device(admission, j)) &&
+		    admission->labels[j].super.ledger.roles[super->role].device_id ==
+			    super->ledger.roles[super->role].device_id)
+			return true;
 	return false;
 }
 
@@ -235,8 +237,9 @@ static const char *elect(struct rs_admission *admission)
 	const struct rs_super *supers[RS_MAX_DEVICES] = {};
 	struct rs_roster *roster = &admission->array->roster;
 
-	for_each_device(i, admission) if (may_vote(admission, i)) supers[i] =
-		&admission->labels[i].super;
+	rs_for_each_device(i, admission)
+		if (may_vote(admission, i))
+			supers[i] = &admission->labels[i].super;
 	if (rs_super_elect(&roster->ledger, supers, roster->nr_devices) < 0)
 		return "Members have run apart and diverged; leave one side out, or rebuild it";
 	return NULL;
@@ -254,11 +257,9 @@ static const char *choose_identity(struct rs_admission *admission)
 		return array->writable ? NULL : "A read-only table cannot format";
 	}
 	if (!identity) {
-		for_each_device(
-			i, admission) if (rs_member_is_regular(device(admission, i)) &&
-					  check_label(admission,
-						      i)) return blame(admission, i,
-								       check_label(admission, i));
+		rs_for_each_device(i, admission)
+			if (rs_member_is_regular(device(admission, i)) && check_label(admission, i))
+				return blame(admission, i, check_label(admission, i));
 		return "No member has a superblock that can be read";
 	}
 
@@ -275,8 +276,7 @@ const char *rs_identify_persistent(struct rs_admission *admission)
 	const char *refusal;
 
 	admission->inherits &= admission->heritage.persistent;
-	for_each_device(i, admission)
-	{
+	rs_for_each_device(i, admission) {
 		device(admission, i)->id = get_random_u64() | 1;
 		if (!recall_label(admission, device(admission, i), &admission->labels[i]))
 			rs_label_read(array, device(admission, i), &admission->labels[i]);
@@ -286,8 +286,9 @@ const char *rs_identify_persistent(struct rs_admission *admission)
 	if (refusal)
 		return refusal;
 	admission->inherits &= same_uuid(&array->identity, &admission->heritage.identity);
-	for_each_device(i, admission) if (check_label(admission, i)) return blame(
-		admission, i, check_label(admission, i));
+	rs_for_each_device(i, admission)
+		if (check_label(admission, i))
+			return blame(admission, i, check_label(admission, i));
 
 	if (admission->formats) {
 		open_ledger(admission, array->assume_clean || array->geo.level == RS_LEVEL_0 ?
@@ -300,8 +301,9 @@ const char *rs_identify_persistent(struct rs_admission *admission)
 	else
 		refusal = elect(admission);
 
-	for_each_device(i, admission) if (is_valid(admission, i) &&
-					  rs_super_is_current(&admission->labels[i].super, ledger))
-		admission->roles[i] = admission->labels[i].super.role;
+	rs_for_each_device(i, admission)
+		if (is_valid(admission, i) &&
+		    rs_super_is_current(&admission->labels[i].super, ledger))
+			admission->roles[i] = admission->labels[i].super.role;
 	return refusal;
 }

@@ -63,7 +63,7 @@ static int start_scrub(struct rs_array *array, enum rs_action action)
 	return why ? refuse(array, -EBUSY, why) : 0;
 }
 
-static int scrub(struct rs_array *array, const char *word)
+static int control_scrub(struct rs_array *array, const char *word)
 {
 	if (!strcmp(word, "check"))
 		return start_scrub(array, RS_CHECK);
@@ -117,7 +117,7 @@ int rs_message(struct dm_target *ti, unsigned int argc, char **argv, char *resul
 	if (argc == 2 && !strcmp(argv[0], "fail"))
 		return fail_member(array, argv[1]);
 	if (argc == 2 && !strcmp(argv[0], "scrub"))
-		return scrub(array, argv[1]);
+		return control_scrub(array, argv[1]);
 	if (argc == 2 && option != RS_OPTIONS && rs_options[option].live)
 		return change_setting(array, option, argv[1]);
 	return refuse(array, -EINVAL, "Unknown message, or the wrong number of words");

@@ -22,8 +22,7 @@ static void compare(struct survey *survey, u32 index, u32 truth, struct rs_span 
 	const struct rs_grid *grid = &survey->sheet->grid;
 	struct rs_span wrong = { rows.start, rows.start };
 
-	rs_for_each_cell(cell, rows)
-	{
+	rs_for_each_cell(cell, rows) {
 		if (memcmp(rs_grid_at(grid, index, cell.start), rs_grid_at(grid, truth, cell.start),
 			   rs_span_bytes(cell)) != 0) {
 			__set_bit((cell.start - grid->top_row) / RS_CELL_ROWS, survey->differing);

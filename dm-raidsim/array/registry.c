@@ -71,7 +71,7 @@ static void bequeath(struct rs_array *array, struct rs_heritage *heritage)
 	spin_unlock_irq(&array->state_lock);
 
 	for (u32 i = 0; i < array->roster.nr_devices; i++)
-		heritage->devts[i] = rs_member_devt(&array->roster.devices[i]);
+		heritage->instances[i] = rs_member_instance(&array->roster.devices[i]);
 }
 
 bool rs_registry_inherit(const struct rs_array *array, struct rs_heritage *heritage)

@@ -11,7 +11,7 @@ struct rs_heritage {
 	bool forced;
 	struct rs_identity identity;
 	struct rs_roster roster; /* its pointers must not be followed */
-	dev_t devts[RS_MAX_DEVICES]; /* of roster.devices */
+	u64 instances[RS_MAX_DEVICES]; /* of roster.devices */
 	struct rs_scrub scrub;
 	u64 repaired_sectors;
 	DECLARE_BITMAP(suspect, RS_BITMAP_BITS);

@@ -46,7 +46,7 @@ static inline enum rs_op rs_bio_op(const struct bio *bio)
 /* The benchmark defines RS_NO_COUNTERS, to learn what they cost. */
 static inline u64 rs_clock_ns(void)
 {
-	return IS_ENABLED(RS_NO_COUNTERS) ? 0 : ktime_get_ns();
+	return __is_defined(RS_NO_COUNTERS) ? 0 : ktime_get_ns();
 }
 
 /* Counts @count events of @latency_ns each, and of @sectors in all. */
@@ -55,7 +55,7 @@ static __always_inline void rs_tally_add(struct rs_tally __percpu *tally, u64 co
 {
 	const u32 bucket = min_t(u32, fls64(latency_ns >> RS_BUCKET_SHIFT), RS_BUCKETS - 1);
 
-	if (IS_ENABLED(RS_NO_COUNTERS))
+	if (__is_defined(RS_NO_COUNTERS))
 		return;
 	this_cpu_add(tally->buckets[bucket], count);
 	this_cpu_add(tally->sectors, sectors);

@@ -143,7 +143,8 @@ static const char *set_option(struct rs_table *table, enum rs_option option, con
 		if (table->nr_spares == RS_MAX_SPARES)
 			return "An array has at most 16 spares";
 		table->spares[table->nr_spares++] = text;
-	} else if (option == RS_OPT_REBUILD) {
+	}
+	if (option == RS_OPT_REBUILD) {
 		if (value >= table->geo.members || !table->members[value])
 			return "rebuild names a member that has no device";
 		table->rebuild |= BIT_ULL(value);

@@ -42,9 +42,9 @@ enum rs_option {
 struct rs_option_info {
 	const char *name;
 	const char *const *choices; /* NULL for a number, or a word that stands alone */
-	u32 nr_choices;
-	u64 limit; /* of a number */
 	const char *bad_value; /* NULL if it takes none */
+	u64 limit; /* of a number */
+	u32 nr_choices;
 	bool live; /* a message can change it */
 };
 
