@@ -2,17 +2,6 @@
 #include "rebuild.h"
 #include "repair.h"
 
-/* Read errors drop no member that the array needs, but a dead one fails a flush too. */
-static void probe_members(struct rs_sheet *sheet)
-{
-	const struct rs_array *array = rs_sheet_array(sheet);
-
-	sheet->io.volley.send = rs_access_send_flush;
-	rs_volley_add(&sheet->io.volley, array->geo.everyone & ~rs_roster_absent(&array->roster),
-		      false);
-	rs_sheet_wait(sheet);
-}
-
 enum rs_step_result rs_rebuild(struct rs_sync *sync, struct rs_member *member, struct rs_span *rows)
 {
 	struct rs_sheet *sheet = &sync->sheet;
@@ -34,7 +23,7 @@ enum rs_step_result rs_rebuild(struct rs_sync *sync, struct rs_member *member, s
 			continue;
 		} else if (!sync->losing) {
 			sync->losing = true;
-			probe_members(sheet);
+			rs_repair_probe(sheet);
 			continue;
 		} else if (!rs_roster_add_hole(array, member, stride.rows)) {
 			rows->end = stride.rows.start;

@@ -72,8 +72,12 @@ static bool mend_cell(const struct survey *survey, u64 failed, struct rs_span ro
 
 	while (failed)
 		mended &= rs_repair_mend(survey->sheet, rs_pop_member(&failed), rows);
-	if (mended || array->geo.level != RS_LEVEL_5 || survey->action != RS_RESYNC ||
-	    rs_roster_lacking(&array->roster, rows.end))
+	if (mended || array->geo.level != RS_LEVEL_5 || survey->action != RS_RESYNC)
+		return true;
+
+	/* If a member has died, the rows stay suspect, and "force" can still have them. */
+	rs_repair_probe(survey->sheet);
+	if (rs_roster_lacking(&array->roster, rows.end))
 		return true;
 
 	/* These rows are about to count as resynced, but their parity is unknown. */

@@ -36,6 +36,16 @@ int rs_repair_derive(struct rs_sheet *sheet, u32 index, struct rs_span rows)
 	return (int)index;
 }
 
+void rs_repair_probe(struct rs_sheet *sheet)
+{
+	const struct rs_array *array = rs_sheet_array(sheet);
+
+	sheet->io.volley.send = rs_access_send_flush;
+	rs_volley_add(&sheet->io.volley, array->geo.everyone & ~rs_roster_absent(&array->roster),
+		      false);
+	rs_sheet_wait(sheet);
+}
+
 static void strike(struct rs_array *array, struct rs_member *member, struct rs_span rows)
 {
 	/* One bad sector that is read again and again is still one. */

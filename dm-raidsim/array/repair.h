@@ -14,6 +14,9 @@ int rs_repair_derive(struct rs_sheet *sheet, u32 index, struct rs_span rows);
 /* Derives them into the member's own strip, and rewrites them. */
 bool rs_repair_mend(struct rs_sheet *sheet, u32 index, struct rs_span rows);
 
+/* Read errors drop no member that the array needs, but a dead one fails this flush too. */
+void rs_repair_probe(struct rs_sheet *sheet);
+
 /* For the repair worker.  @failed are the members whose reads went wrong. */
 bool rs_repair_read(struct rs_cursor cursor, struct rs_span sectors, u64 failed);
 
