@@ -230,7 +230,7 @@ static void cut_power(struct rs_rule *rule, struct rs_verdict *verdict)
 	verdict->cut_power = true;
 	verdict->cut.keep_ppb = rule->fault.value[RS_WORD_KEEP];
 	verdict->cut.seed = rs_random_next(&rule->random);
-	verdict->cut.whole_shelf = rs_fault_has(&rule->fault, RS_WORD_SHELF);
+	verdict->cut.whole_shelf |= rs_fault_has(&rule->fault, RS_WORD_SHELF);
 }
 
 static void take_effect(struct rs_rule *rule, const struct rs_command *command,

@@ -88,14 +88,18 @@ static int evict_run(struct rs_cache *cache)
 	return err;
 }
 
+/* One sweep.  A run that the device refuses stays, and keeps no other from its place. */
 static int write_back(struct rs_cache *cache)
 {
-	int err = 0;
+	int first_err = 0;
 
 	cache->hand = 0;
-	while (cache->nr_blocks && !err)
-		err = evict_run(cache);
-	return err;
+	while (xa_find(&cache->blocks, &cache->hand, ULONG_MAX, XA_PRESENT)) {
+		int err = evict_run(cache);
+
+		first_err = first_err ?: err;
+	}
+	return first_err;
 }
 
 /* The place for @block's data, or NULL if no room can be had. */

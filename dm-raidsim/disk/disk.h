@@ -65,7 +65,7 @@ struct rs_disk {
 	bool started; /* resumed at least once */
 	bool draining; /* being suspended: hold nothing back */
 	bool powered;
-	bool cut_pending; /* the cache has yet to suffer @cut */
+	bool cut_pending; /* the cache has yet to suffer @cut, which is constant meanwhile */
 	struct rs_power_cut cut;
 	u32 power_cuts;
 	u32 nr_hung;

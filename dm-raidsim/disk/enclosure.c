@@ -63,6 +63,7 @@ static struct rs_enclosure *find_or_create(const char *name)
 	if (!enclosure)
 		return NULL;
 	strscpy(enclosure->name, name, sizeof(enclosure->name));
+	init_waitqueue_head(&enclosure->cut_suffered);
 	spin_lock_init(&enclosure->lock);
 	INIT_LIST_HEAD(&enclosure->disks);
 	rs_shelf_init(&enclosure->shelf);
@@ -126,15 +127,5 @@ void rs_enclosure_leave(struct rs_disk *disk)
 		hrtimer_cancel(&enclosure->timer);
 		kfree(enclosure);
 	}
-	mutex_unlock(&registry_mutex);
-}
-
-void rs_enclosure_settle(struct rs_enclosure *enclosure)
-{
-	struct rs_disk *disk;
-
-	mutex_lock(&registry_mutex);
-	list_for_each_entry(disk, &enclosure->disks, enclosure_node)
-		flush_work(&disk->work);
 	mutex_unlock(&registry_mutex);
 }

@@ -8,6 +8,7 @@
 
 #include <linux/hrtimer.h>
 #include <linux/timerqueue.h>
+#include <linux/wait.h>
 
 #include "../core/shelf.h"
 #include "disk.h"
@@ -15,6 +16,7 @@
 struct rs_enclosure {
 	struct list_head registry_node;
 	char name[DM_NAME_LEN]; /* empty if private */
+	wait_queue_head_t cut_suffered; /* woken when a disk's cut_pending ends */
 
 	spinlock_t lock; /* guards all below, and the state of the disks and their requests */
 	struct list_head disks;
@@ -27,9 +29,6 @@ struct rs_enclosure {
 /* Sets @disk->enclosure, or the target's error. */
 int rs_enclosure_join(struct rs_disk *disk, const char *name);
 void rs_enclosure_leave(struct rs_disk *disk);
-
-/* After a power cut of the whole shelf: waits until every cache has suffered it. */
-void rs_enclosure_settle(struct rs_enclosure *enclosure);
 
 /*
  * Drops the lock after work on requests: sets the timer for what they now wait

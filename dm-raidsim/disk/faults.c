@@ -18,13 +18,15 @@ static void free_fault(struct rs_disk_fault *entry)
 static struct rs_disk_fault *alloc_fault(const struct rs_disk *disk, const struct rs_fault *fault)
 {
 	struct rs_disk_fault *entry = kzalloc(sizeof(*entry), GFP_KERNEL);
-	u64 stream = (u64)(disk->nr_faults + 1) << 32 | disk->slot;
 	size_t words;
 
 	if (!entry)
 		return NULL;
+	if (disk->nr_faults)
+		entry->rank = list_last_entry(&disk->faults, struct rs_disk_fault, node)->rank;
+	entry->rank++;
 	words = rs_rule_init(&entry->rule, fault, disk->ti->len, disk->block_sectors, disk->seed,
-			     stream);
+			     (u64)entry->rank << 32 | disk->slot);
 	if (!words)
 		return entry;
 	entry->rule.healed = kvcalloc(words, sizeof(u64), GFP_KERNEL);
@@ -123,6 +125,14 @@ u64 rs_faults_hits(const struct rs_disk *disk)
 	list_for_each_entry(entry, &disk->faults, node)
 		hits += entry->rule.hits;
 	return hits;
+}
+
+void rs_faults_empty_links(struct rs_disk *disk)
+{
+	struct rs_disk_fault *entry;
+
+	list_for_each_entry(entry, &disk->faults, node)
+		entry->rule.link_free_ns = 0;
 }
 
 static bool holds_back(enum rs_fault_mode mode)

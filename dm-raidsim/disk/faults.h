@@ -10,6 +10,7 @@
 struct rs_disk_fault {
 	struct list_head node;
 	u32 id; /* never RS_ANY_FAULT */
+	u32 rank; /* one more than that of the fault before it; picks its random stream */
 	struct rs_rule rule; /* under the enclosure's lock, but rule.fault is constant */
 };
 
@@ -26,6 +27,9 @@ unsigned int rs_faults_remove(struct rs_disk *disk, u32 id, bool hangs_only);
 
 void rs_faults_arm(struct rs_disk *disk, u64 now_ns);
 u64 rs_faults_hits(const struct rs_disk *disk);
+
+/* Once requests have been let go, later ones must not queue behind them. */
+void rs_faults_empty_links(struct rs_disk *disk);
 
 /*
  * Asks either the hangs or all other faults about @command.  Returns the id of

@@ -141,6 +141,8 @@ void rs_disk_io_release(struct rs_disk *disk, u32 id, struct list_head *done)
 {
 	struct rs_disk_io *io, *next;
 
+	if (id == RS_ANY_FAULT)
+		rs_faults_empty_links(disk);
 	list_for_each_entry_safe(io, next, &disk->ios, disk_node) {
 		if (id != RS_ANY_FAULT && id != io->holder)
 			continue;

@@ -104,11 +104,7 @@ static int cut_power(struct rs_disk *disk, unsigned int argc, char **argv)
 	spin_lock_irqsave(&disk->enclosure->lock, flags);
 	rs_power_cut(disk, &cut, &done);
 	rs_enclosure_unlock(disk->enclosure, flags, &done);
-	if (cut.whole_shelf)
-		rs_enclosure_settle(disk->enclosure);
-	else
-		flush_work(&disk->work);
-	return 0;
+	return rs_power_settle(disk, cut.whole_shelf);
 }
 
 static int switch_power(struct rs_disk *disk, unsigned int argc, char **argv)

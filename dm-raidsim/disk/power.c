@@ -44,3 +44,21 @@ void rs_power_on(struct rs_disk *disk, bool whole_shelf)
 		if (is_switched(other, disk, whole_shelf) && !other->powered)
 			set_power(other, true);
 }
+
+static bool is_settled(const struct rs_disk *disk, bool whole_shelf)
+{
+	const struct rs_disk *other;
+	bool pending = false;
+
+	spin_lock_irq(&disk->enclosure->lock);
+	list_for_each_entry(other, &disk->enclosure->disks, enclosure_node)
+		pending |= other->cut_pending && is_switched(other, disk, whole_shelf);
+	spin_unlock_irq(&disk->enclosure->lock);
+	return !pending;
+}
+
+/* The devices below may take for ever, so this holds no lock while it waits. */
+int rs_power_settle(const struct rs_disk *disk, bool whole_shelf)
+{
+	return wait_event_killable(disk->enclosure->cut_suffered, is_settled(disk, whole_shelf));
+}

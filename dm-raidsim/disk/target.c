@@ -172,6 +172,8 @@ static void disk_resume(struct dm_target *ti)
 		rs_faults_arm(disk, ktime_get_ns());
 	if (disk->modelled)
 		rs_shelf_attach(&disk->enclosure->shelf, disk->slot, &disk->drive);
+	/* Requests that came during the suspend did not wait for a link either. */
+	rs_faults_empty_links(disk);
 	disk->started = true;
 	disk->draining = false;
 	rs_disk_update_plain(disk);

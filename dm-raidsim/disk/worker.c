@@ -58,30 +58,33 @@ static blk_status_t serve(struct rs_disk_io *io)
 	return errno_to_blk_status(err);
 }
 
-static void lose_cache(struct rs_disk *disk, const struct rs_power_cut *cut)
+static void suffer_cut(struct rs_disk *disk)
 {
 	struct rs_random random;
 	int err;
 
-	rs_random_seed(&random, cut->seed, disk->slot);
-	err = rs_cache_lose(disk->cache, cut->keep_ppb, &random);
+	rs_random_seed(&random, disk->cut.seed, disk->slot);
+	err = rs_cache_lose(disk->cache, disk->cut.keep_ppb, &random);
 	if (err)
 		DMERR("%s: cannot store what survived the power cut: error %d", disk->dev->name,
 		      err);
+
+	spin_lock_irq(&disk->enclosure->lock);
+	disk->cut_pending = false;
+	spin_unlock_irq(&disk->enclosure->lock);
+	wake_up_all(&disk->enclosure->cut_suffered);
 }
 
-/* Returns false if there was no request to work on. */
+/* Returns false if there was nothing to do. */
 static bool work_once(struct rs_disk *disk)
 {
 	bool was_cut, released = false, stale = false;
-	struct rs_power_cut cut;
 	struct rs_disk_io *io;
 
 	spin_lock_irq(&disk->enclosure->lock);
 	was_cut = disk->cut_pending;
-	cut = disk->cut;
-	disk->cut_pending = false;
-	io = list_first_entry_or_null(&disk->deferred, struct rs_disk_io, work_node);
+	/* A cut goes first, so that no request from after it finds the cache as it was. */
+	io = was_cut ? NULL : list_first_entry_or_null(&disk->deferred, typeof(*io), work_node);
 	if (io) {
 		list_del(&io->work_node);
 		released = io->state == RS_IO_RELEASED;
@@ -89,16 +92,13 @@ static bool work_once(struct rs_disk *disk)
 	}
 	spin_unlock_irq(&disk->enclosure->lock);
 
-	/* First, so that no request from after the cut finds the cache as it was. */
 	if (was_cut)
-		lose_cache(disk, &cut);
-	if (!io)
-		return false;
-	if (released)
+		suffer_cut(disk);
+	else if (released)
 		rs_disk_io_start(io);
-	else
+	else if (io)
 		rs_disk_io_below_done(io, stale ? BLK_STS_IOERR : serve(io));
-	return true;
+	return was_cut || io;
 }
 
 void rs_disk_work(struct work_struct *work)

@@ -58,6 +58,7 @@ static void triggers_pick_the_right_requests(struct kunit *test)
 		{ "error start 3ms duration 2ms", "...xx......." },
 		{ "error start 1ms duration 2ms period 5ms", ".xx...xx...x" },
 		{ "error on read every 3 duration 5ms sticky", "....x.x.x.x." },
+		{ "error on read every 3 duration 5ms transient", "....x......." },
 		{ "error probability 0", "............" },
 		{ "dead range 24", "...xxxxxxxxx" },
 		{ "dead on write skip 1 duration 8ms", "...xxxxx...." },

@@ -104,6 +104,13 @@ hit_sectors() {
 	[ "$(hit_sectors)" != "$first" ]
 }
 
+@test "a fault that is set after another was cleared draws numbers of its own" {
+	disk 0 fault error fault corrupt probability 50%
+	tell clear 1
+	tell fault corrupt probability 50%
+	[[ $(hit_sectors | tr ' ' '\n' | uniq --unique) ]]
+}
+
 @test "a hung write stores nothing until it is released" {
 	disk 0 fault hang on write
 	put $D 0 a 3>&- &
@@ -143,6 +150,24 @@ hit_sectors() {
 	tell clear
 	wait $!
 	(($(status_of busy_ns) < 255 * 500000000))
+}
+
+@test "requests that were let go no longer occupy a link" {
+	disk 0 fault link bandwidth 1K on write
+	start_s=$SECONDS
+	for round in 1 2; do
+		dd if=/dev/zero of=$D bs=512K count=1 oflag=direct status=none 3>&- &
+		await hits $((2 * round - 1))
+		if ((round == 1)); then
+			tell release
+		else
+			dmsetup suspend d0
+			dmsetup resume d0
+		fi
+		wait $!
+		put $D 0 a
+	done
+	((SECONDS - start_s < 512))
 }
 
 @test "discards and writes of zeroes pass through, and meet faults" {

@@ -84,3 +84,37 @@ survivors() {
 	sync $D
 	[ "$(get /dev/ram1 0 1)" = a ]
 }
+
+@test "a block that cannot be written back does not take the rest of the cache with it" {
+	disk 1 fault write-error range 0
+	dmsetup create d0 --table "$(table /dev/mapper/d1 cache 64K)"
+	put $D 0 a
+	put $D 2 b
+	tell power cut keep 100%
+	tell power on
+	put $D 0 c
+	put $D 4 d
+	dmsetup remove d0
+	[ "$(get /dev/ram1 0 5)" = ..b.d ]
+}
+
+@test "a power cut that waits for the device below holds up no other disk" {
+	disk 1 fault hang on write duration 1min
+	dmsetup create d0 --table "$(table /dev/mapper/d1 cache 64K shelf s 0)"
+	put $D 0 a
+	tell power cut keep 100% shelf 3>&- &
+	await hung 1 1
+	disk 2
+	[ "$(status_of hung 1)" = 1 ]
+	kill -0 $!
+	dmsetup message d1 0 release
+	wait $!
+	[ "$(get /dev/ram1 0 1)" = a ]
+}
+
+@test "of two cuts by one request, the wider counts" {
+	disk 0 shelf s 0 fault power-cut shelf fault power-cut
+	disk 1 shelf s 1
+	fails put $D 0 a
+	[ "$(status_of power 1)" = off ]
+}

@@ -71,6 +71,32 @@ wait_for_writers() {
 	wait $!
 }
 
+@test "messages and suspends race with the requests of a shelf, and every request ends" {
+	for slot in 0 1; do
+		disk $slot shelf s $slot cache 64K kind fixed latency 50us
+	done
+	fio --ioengine=libaio --direct=1 --iodepth=16 --rw=randrw --bsrange=512-16k --fsync=20 \
+		--continue_on_error=io --time_based --runtime=1h --output=/dev/null \
+		--name=d0 --filename=$D --name=d1 --filename=/dev/mapper/d1 2>/dev/null 3>&- &
+	until (($(status_of accesses 1))); do sleep 0.05; done
+	for ((round = 0; round < 2 * ${ROUNDS-1}; round++)); do
+		tell fault corrupt on read,write probability 50%
+		tell fault delay 1h every 5
+		tell fault hang every 7
+		tell power cut shelf keep 50%
+		tell power on shelf
+		dmsetup suspend d0
+		tell reset
+		dmsetup resume d0
+		tell clear
+	done
+	kill $!
+	wait $! || true
+	put $D 0 ab
+	[ "$(get $D 0 2) $(status_of hung)" = "ab 0" ]
+	[ "$(dmsetup info --columns --noheadings --options open | xargs)" = "0 0" ]
+}
+
 @test "the disks of a busy shelf lose power at one instant" {
 	# The delay hits each request that starts, so that the trace shows them all.
 	for slot in 0 1 2 3; do

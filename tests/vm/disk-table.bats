@@ -4,8 +4,10 @@
 # raidsim-disk as a device-mapper citizen: tables, messages and the devices below.
 # needs: kernels=6.12,6.1,debug
 
+bats_require_minimum_version 1.5.0
 load lib/common
 load lib/disk
+load ../lib/guide
 
 # Usage: refused REASON COMMAND...
 refused() {
@@ -16,6 +18,12 @@ refused() {
 # Usage: bad_table REASON [WORD...]
 bad_table() {
 	refused "$1" dmsetup reload d0 --table "$(table /dev/ram0 "${@:2}")"
+}
+
+@test "the manual's first steps set two faults" {
+	rmmod brd
+	run -0 run_guide Documentation/disk-target.rst 'First steps'
+	[[ $output == *"1 hits=0 bad_sectors=8 bad-sectors"*"2 hits=0 bad_sectors=0 delay 10ms"* ]]
 }
 
 @test "the table round-trips, with the faults that messages set" {
