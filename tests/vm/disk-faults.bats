@@ -4,6 +4,8 @@
 # What each fault of raidsim-disk does to data, and which requests it hits.
 # needs: kernels=6.12,6.1,debug
 
+# shellcheck disable=SC2086,SC2154 # the libraries set these variables, each to one word
+
 load lib/common
 load lib/disk
 

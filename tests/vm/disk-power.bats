@@ -4,6 +4,8 @@
 # The volatile write cache of raidsim-disk, and power cuts.
 # needs: kernels=6.12,6.1,debug
 
+# shellcheck disable=SC2086,SC2154 # the libraries set these variables, each to one word
+
 load lib/common
 load lib/disk
 

@@ -4,6 +4,8 @@
 # raidsim-disk while requests race with it: suspend, reload, removal and power cuts.
 # needs: kernels=6.12,6.1,debug cpus=2
 
+# shellcheck disable=SC2086,SC2154 # the libraries set these variables, each to one word
+
 load lib/common
 load lib/disk
 

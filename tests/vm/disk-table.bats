@@ -4,6 +4,8 @@
 # raidsim-disk as a device-mapper citizen: tables, messages and the devices below.
 # needs: kernels=6.12,6.1,debug
 
+# shellcheck disable=SC2086,SC2154 # the libraries set these variables, each to one word
+
 bats_require_minimum_version 1.5.0
 load lib/common
 load lib/disk
