@@ -25,9 +25,9 @@ const char *display_unit(const char *key)
 {
 	static const char *const units[][2] = {
 		{ "mib_s", "MiB/s" }, { "kib_s", "KiB/s" }, { "mb_s", "MB/s" }, { "per_s", "/s" },
-		{ "per_ms", "/ms" }, { "s", "s" }, { "ms", "ms" }, { "us", "µs" }, { "ns", "ns" },
-		{ "ms2", "ms²" }, { "pct", "%" }, { "percent", "%" }, { "kib", "KiB" },
-		{ "mib", "MiB" }, { "gib", "GiB" }, { "rpm", "rpm" },
+		{ "per_ms", "/ms" },  { "s", "s" },	    { "ms", "ms" },	{ "us", "µs" },
+		{ "ns", "ns" },	      { "ms2", "ms²" },	    { "pct", "%" },	{ "percent", "%" },
+		{ "kib", "KiB" },     { "mib", "MiB" },	    { "gib", "GiB" },	{ "rpm", "rpm" },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(units); i++)

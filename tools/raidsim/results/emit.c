@@ -8,7 +8,12 @@
 #include "results/print.h"
 #include "results/store.h"
 
-enum form { FORM_TEXT, FORM_JSON, FORM_CSV, FORM_PAGE };
+enum form {
+	FORM_TEXT,
+	FORM_JSON,
+	FORM_CSV,
+	FORM_PAGE
+};
 
 static bool to_file(const struct output_options *options)
 {

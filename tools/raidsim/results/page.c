@@ -31,7 +31,7 @@ static const char style[] =
 	" border:1px solid #e1e5ec;border-radius:8px;overflow-x:auto;break-inside:avoid}\n"
 	"dl,.charts{display:grid;margin:0}\n"
 	"dl{gap:10px;grid-template-columns:repeat(auto-fill,minmax(160px,1fr))}\n"
-	"dl div{padding:9px 14px}\n"
+	"dl div{display:grid;align-content:space-between;padding:9px 11px}\n"
 	"dl .long{grid-column:1/-1}\n"
 	"dl .long dd{font-size:16px;font-weight:400}\n"
 	"dt,small{color:#5b6678;font-size:13px;font-weight:400}\n"

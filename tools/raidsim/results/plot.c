@@ -140,7 +140,8 @@ static double narrowest_gap(const struct frame *frame)
 			const double a = series->points[n - 1].x, b = series->points[n].x;
 
 			if (a != b && scale_shows(&frame->x, a) && scale_shows(&frame->x, b))
-				narrowest = fmin(narrowest, fabs(frame->x.log ? log(b / a) : b - a));
+				narrowest =
+					fmin(narrowest, fabs(frame->x.log ? log(b / a) : b - a));
 		}
 	}
 	return isfinite(narrowest) ? narrowest : 1;
@@ -233,7 +234,8 @@ static double slant_height(const struct chart *chart)
 
 static void put_categories(struct plot *plot, const struct chart *chart)
 {
-	fprintf(plot->script, "set xtics %s (", slant_height(chart) > 0 ? "rotate by 45 right" : "");
+	fprintf(plot->script, "set xtics %s (",
+		slant_height(chart) > 0 ? "rotate by 45 right" : "");
 	for (size_t i = 0; i < chart->nr_categories; i += category_stride(chart)) {
 		fputs(i ? ", " : "", plot->script);
 		put_token(plot, chart->categories[i]);
@@ -314,8 +316,8 @@ static void put_series(struct plot *plot, const struct frame *frame)
 	};
 	const struct chart *chart = frame->chart;
 
-	/* An entry that draws nothing lets a chart without points have its axes too. */
-	fputs("plot keyentry", plot->script);
+	/* A function that draws nothing lets a chart without points have its axes too. */
+	fputs("plot NaN", plot->script);
 	for (size_t i = 0; i < chart->nr_series; i++) {
 		const struct chart_series *series = chart->series[i];
 
@@ -373,7 +375,10 @@ struct plot *plot_draw(const struct chart *const *charts, size_t count)
 {
 	static const char *const argv[] = { "gnuplot", "--default-settings", NULL };
 	struct child gnuplot = {
-		.argv = argv, .package = PACKAGE, .capture = true, .capture_errors = true,
+		.argv = argv,
+		.package = PACKAGE,
+		.capture = true,
+		.capture_errors = true,
 	};
 	struct plot *plot = alloc_zeroed(1, sizeof(*plot));
 	__autofree char *script = NULL;

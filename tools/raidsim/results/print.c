@@ -65,7 +65,11 @@ static void put_line(FILE *out, char *const *texts, const int *widths,
 
 void print_text_table(FILE *out, const struct result_table *table)
 {
-	enum { LABELS, UNITS, FIRST_ROW };
+	enum {
+		LABELS,
+		UNITS,
+		FIRST_ROW
+	};
 	const size_t count = table->columns.count;
 	const size_t lines = FIRST_ROW + result_table_rows(table);
 	__autofree struct display_column *columns = display_columns(table);

@@ -135,8 +135,8 @@ static void put_field(struct result_fields *fields, const char *key, const char 
 bool result_key_reserved(const char *key)
 {
 	static const char *const reserved[] = {
-		RESULT_VERSION_KEY, "kind", "title", "command", "setup",
-		"labels", "tables", "charts", "notes",
+		RESULT_VERSION_KEY, "kind",   "title",	"command", "setup",
+		"labels",	    "tables", "charts", "notes",
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(reserved); i++)

@@ -99,7 +99,7 @@ static void add_chart(struct json_object *object, const struct chart *chart)
 		add_series(json_add_object(list, NULL), chart->series[i]);
 }
 
-void store_print(FILE *out, const struct result *result)
+static struct json_object *to_json(const struct result *result)
 {
 	struct json_object *root = json_new_object();
 	struct json_object *part;
@@ -120,5 +120,15 @@ void store_print(FILE *out, const struct result *result)
 	part = json_add_object(root, "charts");
 	for (size_t i = 0; i < result->nr_charts; i++)
 		add_chart(json_add_object(part, result->charts[i]->key), result->charts[i]);
-	json_print(out, root);
+	return root;
+}
+
+void store_print(FILE *out, const struct result *result)
+{
+	json_print(out, to_json(result));
+}
+
+void store_print_line(FILE *out, const struct result *result)
+{
+	json_print_line(out, to_json(result));
 }

@@ -8,6 +8,8 @@
 #include "results/result.h"
 
 void store_print(FILE *out, const struct result *result);
+/* The same on one line, for a stream of results. */
+void store_print_line(FILE *out, const struct result *result);
 
 /* NULL after reporting what is wrong with the file. */
 struct result *store_load(const char *path);

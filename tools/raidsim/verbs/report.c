@@ -127,8 +127,9 @@ const struct verb verb_report = {
 	.min_operands = 1,
 	.max_operands = RUNS_MAX,
 	.summary = "turn saved results into one HTML page, or CSV",
-	.description = "Reads what other verbs saved with --output FILE.json.  Several results are\n"
-		       "set side by side, and their charts are laid over each other.",
+	.description =
+		"Reads what other verbs saved with --output FILE.json.  Several results are\n"
+		"set side by side, and their charts are laid over each other.",
 	.example = "raidsim report before.json after.json --output compare.html\n"
 		   "raidsim report run.json --table members",
 	.options = uses,
