@@ -1,0 +1,279 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "scenario/player.h"
+
+#include <stdlib.h>
+
+#include "dm/device.h"
+#include "dm/member.h"
+#include "scenario/stress.h"
+#include "util/alloc.h"
+#include "util/interrupt.h"
+
+/* The start or the end of a step. */
+struct cue {
+	const struct scenario_step *step;
+	u64 at_ns;
+	bool starts;
+};
+
+/* What a step has put in force: a fault on one member, or a stress. */
+struct effect {
+	const struct scenario_step *step;
+	unsigned int member;
+	struct mapper_device disk;
+	int fault_id;
+	struct stress *stress;
+};
+
+struct player {
+	struct player_options options;
+	char *array;
+	struct cue *cues;
+	size_t nr_cues, next;
+	struct effect *effects;
+	size_t nr_effects, capacity;
+};
+
+/* At one time, ends go before starts, and otherwise the file's order holds. */
+static int by_time(const void *left, const void *right)
+{
+	const struct cue *a = left, *b = right;
+
+	if (a->at_ns != b->at_ns)
+		return a->at_ns < b->at_ns ? -1 : 1;
+	if (a->starts != b->starts)
+		return a->starts ? 1 : -1;
+	return (a->step > b->step) - (a->step < b->step);
+}
+
+static void make_cues(struct player *player)
+{
+	const struct scenario *scenario = player->options.scenario;
+
+	player->cues = alloc_zeroed(2 * scenario->nr_steps, sizeof(*player->cues));
+	for (size_t i = 0; i < scenario->nr_steps; i++) {
+		const struct scenario_step *step = &scenario->steps[i];
+
+		player->cues[player->nr_cues++] = (struct cue){ step, step->at_ns, true };
+		if (step->for_ns)
+			player->cues[player->nr_cues++] =
+				(struct cue){ step, step->at_ns + step->for_ns, false };
+	}
+	qsort(player->cues, player->nr_cues, sizeof(*player->cues), by_time);
+}
+
+static int check_step(const struct player_options *options, const struct scenario_step *step,
+		      unsigned int nr_members)
+{
+	if (step->members && step->members != SCENARIO_ALL_MEMBERS) {
+		const unsigned int last = 63 - __builtin_clzll(step->members);
+
+		if (last >= nr_members)
+			return error_at(options->scenario->name, step->line,
+					"there is no member %u; this array has 0 to %u", last,
+					nr_members - 1);
+	}
+	if (step->action == SCENARIO_CPU || step->action == SCENARIO_MEMORY)
+		return stress_check();
+	if ((step->action == SCENARIO_REPLACE || step->action == SCENARIO_SPARE) && step->argument)
+		return device_check_writable(step->argument, options->force);
+	return 0;
+}
+
+/* Slipping a raidsim-disk under a member suspends the array, which must not disturb the run. */
+static int prepare(const struct player_options *options, const struct status *array)
+{
+	const struct scenario *scenario = options->scenario;
+	u64 faulted = 0;
+
+	for (size_t i = 0; i < scenario->nr_steps; i++) {
+		const struct scenario_step *step = &scenario->steps[i];
+		const int err = check_step(options, step, array->table.geo.members);
+
+		if (err)
+			return err;
+		if (step->action == SCENARIO_FAULT)
+			faulted |= step->members;
+	}
+	for (unsigned int i = 0; i < array->table.geo.members; i++) {
+		const struct status_member *member = &array->members[i];
+		__autofree char *disk = NULL;
+
+		if (!(faulted & BIT_ULL(i)) || *member->disk || member->state == RS_MEMBER_FAILED ||
+		    member->state == RS_MEMBER_MISSING)
+			continue;
+		disk = member_disk(array->name, i);
+		if (!disk)
+			return ERROR_FAILURE;
+	}
+	return 0;
+}
+
+static void finish_at_exit(void *player)
+{
+	player_finish(player);
+}
+
+struct player *player_new(const struct player_options *options, const struct status *array)
+{
+	struct player *player;
+
+	if (prepare(options, array))
+		return NULL;
+	player = alloc_zeroed(1, sizeof(*player));
+	player->options = *options;
+	player->array = alloc_string(array->name);
+	make_cues(player);
+	interrupt_add_cleanup(finish_at_exit, player);
+	return player;
+}
+
+static void add_effect(struct player *player, const struct effect *effect)
+{
+	player->effects =
+		alloc_grow(player->effects, player->nr_effects, &player->capacity, sizeof(*effect));
+	player->effects[player->nr_effects++] = *effect;
+}
+
+static int start_fault(struct player *player, const struct scenario_step *step, unsigned int member)
+{
+	__autofree char *disk = member_disk(player->array, member);
+	struct effect effect = { .step = step, .member = member };
+
+	if (!disk || mapper_expect(disk, MAPPER_DISK, &effect.disk))
+		return ERROR_FAILURE;
+	effect.fault_id = disk_add_fault(disk, step->argument);
+	if (effect.fault_id < 0)
+		return effect.fault_id;
+	add_effect(player, &effect);
+	return 0;
+}
+
+static int start_faults(struct player *player, const struct scenario_step *step)
+{
+	__autofree struct status *array = alloc_zeroed(1, sizeof(*array));
+	int err = status_read(player->array, array);
+
+	for (unsigned int i = 0; !err && i < array->table.geo.members; i++) {
+		const enum rs_member_state state = array->members[i].state;
+
+		/* Nothing reaches a member that is out of the array. */
+		if (step->members & BIT_ULL(i) && state != RS_MEMBER_FAILED &&
+		    state != RS_MEMBER_MISSING)
+			err = start_fault(player, step, i);
+	}
+	return err;
+}
+
+static int start_stress(struct player *player, const struct scenario_step *step)
+{
+	const struct effect effect = { .step = step, .stress = stress_start(step) };
+
+	if (!effect.stress)
+		return ERROR_FAILURE;
+	add_effect(player, &effect);
+	return 0;
+}
+
+static int end_effect(const struct effect *effect)
+{
+	struct mapper_device now;
+	struct disk_status status;
+	int found;
+
+	if (effect->stress)
+		return stress_stop(effect->stress);
+	/* A member that was replaced, or cleared by hand, took the fault with it. */
+	found = mapper_find(effect->disk.name, &now);
+	if (found <= 0 || now.dev != effect->disk.dev)
+		return min(found, 0);
+	if (disk_read_status(now.name, &status))
+		return ERROR_FAILURE;
+	return status.faults ? mapper_message(now.name, NULL, "clear %d", effect->fault_id) : 0;
+}
+
+/* Ends what @step put in force, what is on @members, or everything if neither is given. */
+static int end_effects(struct player *player, const struct scenario_step *step, u64 members)
+{
+	size_t kept = 0;
+	int err = 0;
+
+	for (size_t i = 0; i < player->nr_effects; i++) {
+		const struct effect *effect = &player->effects[i];
+
+		if (members ? !effect->stress && members & BIT_ULL(effect->member) :
+			      !step || effect->step == step)
+			err = end_effect(effect) ?: err;
+		else
+			player->effects[kept++] = *effect;
+	}
+	player->nr_effects = kept;
+	return err;
+}
+
+static int start_step(struct player *player, const struct scenario_step *step)
+{
+	const unsigned int member = step->members ? __builtin_ctzll(step->members) : 0;
+	const bool force = player->options.force;
+
+	switch (step->action) {
+	case SCENARIO_FAULT:
+		return start_faults(player, step);
+	case SCENARIO_CLEAR:
+		return end_effects(player, NULL, step->members);
+	case SCENARIO_FAIL:
+		return member_fail(player->array, member, force);
+	case SCENARIO_REPLACE:
+		return end_effects(player, NULL, step->members) ?:
+			       member_replace(player->array, member, step->argument, force);
+	case SCENARIO_SPARE:
+		return member_add_spare(player->array, step->argument, force);
+	case SCENARIO_SET:
+	case SCENARIO_SCRUB:
+		return mapper_message(player->array, NULL, "%s", step->argument);
+	case SCENARIO_CPU:
+	case SCENARIO_MEMORY:
+		return start_stress(player, step);
+	default:
+		return 0;
+	}
+}
+
+u64 player_next_ns(const struct player *player)
+{
+	return player->next < player->nr_cues ? player->cues[player->next].at_ns : U64_MAX;
+}
+
+int player_advance(struct player *player)
+{
+	const struct cue *cue = &player->cues[player->next++];
+	__autofree char *label =
+		alloc_printf("%s%s", cue->starts ? "" : "end of ", cue->step->label);
+
+	player->options.announce(label, player->options.context);
+	if (cue->starts ? start_step(player, cue->step) : end_effects(player, cue->step, 0))
+		return error_at(player->options.scenario->name, cue->step->line,
+				"the scenario stops at '%s'", label);
+	return 0;
+}
+
+size_t player_steps_left(const struct player *player)
+{
+	size_t left = 0;
+
+	for (size_t i = player->next; i < player->nr_cues; i++)
+		left += player->cues[i].starts;
+	return left;
+}
+
+int player_finish(struct player *player)
+{
+	const int err = end_effects(player, NULL, 0);
+
+	interrupt_cancel_cleanup(finish_at_exit, player);
+	free(player->effects);
+	free(player->cues);
+	free(player->array);
+	free(player);
+	return err;
+}
