@@ -47,6 +47,13 @@ int fio_start(struct fio *fio)
 	return err;
 }
 
+void fio_stop(struct fio *fio)
+{
+	fio->stopped = child_running(&fio->child);
+	if (fio->stopped)
+		child_stop(&fio->child);
+}
+
 static u64 add_direction(struct fio_totals *totals, struct json_object *direction,
 			 double *latency_sum_ns)
 {
@@ -68,11 +75,13 @@ static int add_jobs(struct fio_totals *totals, const char *text)
 
 	if (!root)
 		return ERROR_FAILURE;
-	jobs = json_find(root, "jobs");
+	jobs = json_find(root, "jobs") ?: json_find(root, "client_stats");
 	count = json_object_is_type(jobs, json_type_array) ? json_object_array_length(jobs) : 0;
 	for (size_t i = 0; i < count; i++) {
 		struct json_object *job = json_object_array_get_idx(jobs, i);
 
+		if (!strcmp(json_find_text(job, "jobname", ""), "All clients"))
+			continue;
 		totals->reads += add_direction(totals, json_find(job, "read"), &sum_ns);
 		totals->writes += add_direction(totals, json_find(job, "write"), &sum_ns);
 		totals->trims += add_direction(totals, json_find(job, "trim"), &sum_ns);
@@ -85,8 +94,9 @@ static int add_jobs(struct fio_totals *totals, const char *text)
 }
 
 /* fio mixes its remarks into standard output, before the JSON and after it. */
-static int read_output(struct child *child, struct fio_totals *totals)
+static int read_output(struct fio *fio, struct fio_totals *totals)
 {
+	const struct child *child = &fio->child;
 	char *start = *child->output == '{' ? child->output : strstr(child->output, "\n{");
 	char *end = start ? strstr(start, "\n}") : NULL;
 	__autofree char *remarks = NULL;
@@ -98,9 +108,10 @@ static int read_output(struct child *child, struct fio_totals *totals)
 		*start = '\0';
 	}
 	remarks = alloc_printf("%s%s", child->errors, child->output);
-	if (child->status || !end)
+	if (!fio->stopped && (child->status || !end))
 		return error_report("fio ended with status %d%s:\n%.*s", child->status,
-				    end ? "" : " and no results", COMPLAINT_MAX, text_trim(remarks));
+				    end ? "" : " and no results", COMPLAINT_MAX,
+				    text_trim(remarks));
 	return err;
 }
 
@@ -110,7 +121,7 @@ int fio_finish(struct fio *fio, struct fio_totals *totals)
 
 	*totals = (struct fio_totals){ .mean_ns = NAN };
 	if (!err)
-		err = read_output(&fio->child, totals);
+		err = read_output(fio, totals);
 	release(fio);
 	return err;
 }

@@ -23,15 +23,18 @@ struct fio {
 	const char *const *env; /* "NAME=value" */
 	const char *job_text; /* a job that is in no file */
 
-	/* While child_running() says so, fio runs; child_stop() ends it. */
+	/* While child_running() says so, fio runs. */
 	struct child child;
 
 	/* Private. */
 	const char **argv;
+	bool stopped;
 };
 
-/* After a successful start, call fio_finish(), also after child_stop(). */
+/* After a successful start, call fio_finish(), also after fio_stop(). */
 int fio_start(struct fio *fio);
+/* Cuts the run short, if it is not over.  That is then no failure. */
+void fio_stop(struct fio *fio);
 /* Waits.  If fio failed, so does this, having shown fio's complaints; @totals are still set. */
 int fio_finish(struct fio *fio, struct fio_totals *totals);
 

@@ -32,17 +32,30 @@ static bool is_one_of(const char *word, const char *const *words)
 	return false;
 }
 
+/* A time that we cannot read, such as a variable, is left to fio. */
+static void note_longest(u64 *longest_ns, const char *value)
+{
+	const bool minutes = *value && strchr("mM", value[strlen(value) - 1]);
+	__autofree char *text = alloc_printf("%s%s", value, minutes ? "in" : "");
+	u64 ns;
+
+	if (!units_parse_time(text, &ns))
+		*longest_ns = max(*longest_ns, ns);
+}
+
 /* Notes what an option means for the device.  Returns false if it has to go. */
 static bool judge_option(struct rewriter *rewriter, const char *key, const char *value)
 {
 	static const char *const targets[] = { "filename", "directory", "opendir", NULL };
-	static const char *const of_targets[] = { "filename_format", "nrfiles", "replay_redirect",
-						  "unlink", "unlink_each_loop", NULL };
+	static const char *const of_targets[] = {
+		"filename_format",   "nrfiles", "replay_redirect", "unlink", "unlink_each_loop",
+		"allow_file_create", NULL
+	};
 	static const char *const patterns[] = { "rw", "readwrite", NULL };
 	struct job *job = rewriter->job;
 
 	if (is_one_of(key, targets)) {
-		if (!job->replaced && !strchr(value, '$'))
+		if (!job->replaced && !strchr(value, '$') && strcmp(value, rewriter->device) != 0)
 			job->replaced = alloc_string(value);
 		return false;
 	}
@@ -55,6 +68,10 @@ static bool judge_option(struct rewriter *rewriter, const char *key, const char 
 		job->direct = true;
 	if (!strcasecmp(key, "buffered") && !strcmp(value, "0"))
 		job->direct = true;
+	if (!strcasecmp(key, "runtime"))
+		note_longest(&job->runtime_ns, value);
+	if (!strcasecmp(key, "ramp_time"))
+		note_longest(&job->ramp_ns, value);
 	return !is_one_of(key, of_targets);
 }
 
@@ -64,8 +81,8 @@ static int open_include(struct rewriter *rewriter, const char *name)
 	const struct reader *outer = rewriter->readers[rewriter->depth - 1];
 	const char *base = reader_name(outer), *slash = strrchr(base, '/');
 	const bool beside = slash && *name != '/' && access(name, F_OK);
-	__autofree char *path = alloc_printf("%.*s%s", beside ? (int)(slash + 1 - base) : 0, base,
-					     name);
+	__autofree char *path =
+		alloc_printf("%.*s%s", beside ? (int)(slash + 1 - base) : 0, base, name);
 
 	if (rewriter->depth == INCLUDE_DEPTH_MAX)
 		return reader_error(outer, "includes nest too deeply; does one include itself?");
@@ -74,6 +91,15 @@ static int open_include(struct rewriter *rewriter, const char *name)
 		return ERROR_FAILURE;
 	rewriter->depth++;
 	return 0;
+}
+
+static void put_target(FILE *out, const char *device)
+{
+	fprintf(out, "allow_file_create=0\nreplay_redirect=%s\nfilename=", device);
+	/* A bare colon would part two names. */
+	for (; *device; device++)
+		fprintf(out, "%s%c", *device == ':' ? "\\" : "", *device);
+	fputc('\n', out);
 }
 
 static int rewrite_line(struct rewriter *rewriter, char *line)
@@ -87,8 +113,7 @@ static int rewrite_line(struct rewriter *rewriter, char *line)
 	if (*line == '[') {
 		fprintf(rewriter->out, "%s\n", line);
 		if (strcmp(line, "[global]") != 0) {
-			fprintf(rewriter->out, "filename=%s\nreplay_redirect=%s\n", rewriter->device,
-				rewriter->device);
+			put_target(rewriter->out, rewriter->device);
 			rewriter->has_job = true;
 		}
 		return 0;
@@ -118,8 +143,9 @@ static int rewrite(struct rewriter *rewriter)
 			continue;
 		}
 		bytes += length + 1;
-		err = bytes > JOB_BYTES_MAX ? reader_error(reader, "over 16 MiB: is it a fio job?") :
-					      rewrite_line(rewriter, line);
+		err = bytes > JOB_BYTES_MAX ?
+			      reader_error(reader, "over 16 MiB: is it a fio job?") :
+			      rewrite_line(rewriter, line);
 	}
 	return err;
 }

@@ -219,10 +219,10 @@ static void report_phases(const struct breakdown *breakdown, struct result *resu
 			continue;
 		result_cell_text(table, "%s", rs_method_names[method]);
 		for (unsigned int phase = 0; phase <= RS_PHASES; phase++) {
-			const double ms = phase < RS_PHASES ?
-						  mean_ms(tally->phase_ns[phase], stripes) :
-						  fmax(round(left_ms * NSEC_PER_MSEC), 0) /
-							  NSEC_PER_MSEC;
+			const double ms =
+				phase < RS_PHASES ?
+					mean_ms(tally->phase_ns[phase], stripes) :
+					fmax(round(left_ms * NSEC_PER_MSEC), 0) / NSEC_PER_MSEC;
 
 			result_cell(table, ms);
 			chart_point(chart->series[phase],
@@ -245,7 +245,8 @@ static void report_requests(const struct breakdown *breakdown, struct result *re
 			continue;
 		result_cell_text(table, "%s", capture_op_names[op]);
 		add_tally_cells(table, &breakdown->requests[op]);
-		chart_cdf(chart, CHART_LINE, capture_op_names[op], &breakdown->requests[op].latency);
+		chart_cdf(chart, CHART_LINE, capture_op_names[op],
+			  &breakdown->requests[op].latency);
 	}
 }
 
@@ -349,7 +350,8 @@ static void note_stragglers(const struct breakdown *breakdown, struct result *re
 
 		if (own_ns > STRAGGLER_RATIO * usual_ns)
 			result_note(result, "Member %u straggles: %s an access, where %s is usual.",
-				    i, units_time((u64)own_ns).text, units_time((u64)usual_ns).text);
+				    i, units_time((u64)own_ns).text,
+				    units_time((u64)usual_ns).text);
 	}
 }
 

@@ -89,7 +89,7 @@ static void destroy(void *context)
 	free(capture);
 }
 
-static int set(struct capture *capture, const char *file, const char *value)
+static int write_control(struct capture *capture, const char *file, const char *value)
 {
 	if (tracefs_instance_file_write(capture->instance, file, value) < 0)
 		return error_errno("cannot set the tracer's %s to %s", file, value);
@@ -109,9 +109,10 @@ static int make_instance(struct capture *capture)
 	capture->instance = tracefs_instance_create(name);
 	if (!capture->instance)
 		return error_errno("cannot make a tracing instance, which needs root");
-	err = set(capture, "tracing_on", "0") ?: set(capture, "trace_clock", "mono");
-	err = err ?: set(capture, "buffer_size_kb", kib);
-	return err ?: set(capture, "buffer_percent", WAKE_PERCENT);
+	err = write_control(capture, "tracing_on", "0") ?:
+		      write_control(capture, "trace_clock", "mono");
+	err = err ?: write_control(capture, "buffer_size_kb", kib);
+	return err ?: write_control(capture, "buffer_percent", WAKE_PERCENT);
 }
 
 static int enable(struct capture *capture, enum capture_type type)
@@ -125,8 +126,8 @@ static int enable(struct capture *capture, enum capture_type type)
 	int err = decode_learn(&capture->decoder, type);
 
 	if (!err && type != CAPTURE_DISK_ACCESS)
-		err = set(capture, filter_file, filter);
-	return err ?: set(capture, enable_file, "1");
+		err = write_control(capture, filter_file, filter);
+	return err ?: write_control(capture, enable_file, "1");
 }
 
 static int open_streams(struct capture *capture)
@@ -165,7 +166,7 @@ struct capture *capture_start(const struct capture_options *options)
 	for (enum capture_type type = 0; type < CAPTURE_TYPES && !err; type++)
 		if (!options->types || options->types & 1U << type)
 			err = enable(capture, type);
-	if (!err && !set(capture, "tracing_on", "1"))
+	if (!err && !write_control(capture, "tracing_on", "1"))
 		return capture;
 	destroy(capture);
 	return NULL;
@@ -271,7 +272,7 @@ static u64 count_lost(const struct capture *capture, const struct stream *stream
 
 int capture_stop(struct capture *capture, u64 *lost)
 {
-	const int err = set(capture, "tracing_on", "0") ?: drain(capture, U64_MAX);
+	const int err = write_control(capture, "tracing_on", "0") ?: drain(capture, U64_MAX);
 
 	*lost = 0;
 	for (unsigned int i = 0; i < capture->nr_streams; i++)

@@ -60,6 +60,7 @@ struct capture_state {
 
 struct capture_disk {
 	u32 dev;
+	u64 sector;
 	u64 span_ns[CAPTURE_SPANS];
 };
 

@@ -68,6 +68,7 @@ static const struct {
 	} },
 	[CAPTURE_DISK_ACCESS] = { "raidsim_disk_access", {
 		FIELD("dev", disk.dev),
+		FIELD("sector", disk.sector),
 		FIELD("overhead_ns", disk.span_ns[CAPTURE_OVERHEAD]),
 		FIELD("queue_ns", disk.span_ns[CAPTURE_QUEUE]),
 		FIELD("seek_ns", disk.span_ns[CAPTURE_SEEK]),
@@ -90,8 +91,9 @@ static int find_fields(struct decode_layout *layout, struct tep_event *format,
 		const struct tep_format_field *field = tep_find_field(format, wanted->name);
 
 		if (!field || (unsigned int)field->size != wanted->size)
-			return error_report("%s has no %u-byte field %s; load this version's module",
-					    format->name, wanted->size, wanted->name);
+			return error_report(
+				"%s has no %u-byte field %s; load this version's module",
+				format->name, wanted->size, wanted->name);
 		layout->fields[layout->nr_fields++] =
 			(struct decode_field){ field->offset, wanted->offset, wanted->size };
 		layout->record_size = max(layout->record_size, field->offset + wanted->size);

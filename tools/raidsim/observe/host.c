@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "observe/host.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/sysinfo.h>
@@ -13,7 +14,16 @@
 
 static void read_ticks(struct host_load *load, const char *numbers)
 {
-	enum { USER, NICE, SYSTEM, IDLE, IOWAIT, IRQ, SOFTIRQ, COLUMNS };
+	enum {
+		USER,
+		NICE,
+		SYSTEM,
+		IDLE,
+		IOWAIT,
+		IRQ,
+		SOFTIRQ,
+		COLUMNS
+	};
 	char *rest = (char *)numbers;
 	u64 ticks[COLUMNS];
 
@@ -81,4 +91,21 @@ void host_add(struct host_load *sum, const struct host_load *load)
 	sum->context_switches += load->context_switches;
 	sum->interrupts += load->interrupts;
 	sum->free_bytes += load->free_bytes;
+}
+
+static double percent_of_all(const struct host_load *load, u64 ticks)
+{
+	const u64 all = load->user_ticks + load->system_ticks + load->idle_ticks;
+
+	return all ? 100 * (double)ticks / (double)all : NAN;
+}
+
+double host_busy_pct(const struct host_load *load)
+{
+	return percent_of_all(load, load->user_ticks + load->system_ticks);
+}
+
+double host_kernel_pct(const struct host_load *load)
+{
+	return percent_of_all(load, load->system_ticks);
 }

@@ -17,5 +17,8 @@ int host_read(struct host_load *load);
 /* Gives the growth since @last, and moves @last on to now. */
 int host_sample(struct host_load *last, struct host_load *growth);
 void host_add(struct host_load *sum, const struct host_load *load);
+/* NAN if the span is too short for a tick. */
+double host_busy_pct(const struct host_load *load);
+double host_kernel_pct(const struct host_load *load);
 
 #endif

@@ -11,7 +11,12 @@
 /* Some 400 MB, which is about what a browser can load. */
 #define SLICES_MAX 3000000
 
-enum { GROUP_REQUESTS = 1, GROUP_STRIPES, GROUP_MEMBERS, GROUPS = GROUP_MEMBERS + RS_MAX_MEMBERS };
+enum {
+	GROUP_REQUESTS = 1,
+	GROUP_STRIPES,
+	GROUP_MEMBERS,
+	GROUPS = GROUP_MEMBERS + RS_MAX_MEMBERS
+};
 
 /*
  * A group is shown as a process, and its lanes as threads.  Slices of one thread
@@ -69,8 +74,8 @@ static struct slice place(struct perfetto *perfetto, unsigned int index, u64 end
 		group->free_at_ns = alloc_grow(group->free_at_ns, group->nr_lanes++,
 					       &group->capacity, sizeof(u64));
 		fprintf(perfetto->out,
-			"{\"ph\":\"M\",\"name\":\"thread_name\",\"pid\":%u,\"tid\":%zu,%s},\n", index,
-			thread_of(index, slice.lane), "\"args\":{\"name\":\"lane\"}");
+			"{\"ph\":\"M\",\"name\":\"thread_name\",\"pid\":%u,\"tid\":%zu,%s},\n",
+			index, thread_of(index, slice.lane), "\"args\":{\"name\":\"lane\"}");
 	}
 	group->free_at_ns[slice.lane] = end_ns;
 	return slice;

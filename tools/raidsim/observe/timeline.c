@@ -55,7 +55,7 @@ void timeline_request(struct timeline *timeline, u64 at_ns, const struct capture
 	}
 	if (request->op == RS_OP_READ)
 		bin->read_bytes += bytes;
-	else
+	else if (request->op == RS_OP_WRITE)
 		bin->written_bytes += bytes;
 	bin->requests++;
 	bin->total_ns += request->latency_ns;
@@ -64,7 +64,7 @@ void timeline_request(struct timeline *timeline, u64 at_ns, const struct capture
 
 void timeline_host(struct timeline *timeline, u64 at_ns, const struct host_load *load)
 {
-	struct timeline_bin *bin = bin_at(timeline, at_ns - min(at_ns, load->time_ns / 2));
+	struct timeline_bin *bin = bin_at(timeline, at_ns);
 
 	bin->host_samples++;
 	host_add(&bin->host, load);
@@ -145,6 +145,7 @@ enum measure {
 	/* These come from samples of the host, which a narrow bin may lack. */
 	BUSY_SHARE,
 	KERNEL_SHARE,
+	IDLE_SHARE,
 	SWITCH_RATE,
 	INTERRUPT_RATE,
 	FREE_MEMORY,
@@ -153,7 +154,6 @@ enum measure {
 static double measure_bin(const struct timeline_bin *bin, double span_s, enum measure measure)
 {
 	const struct host_load *host = &bin->host;
-	const double ticks = (double)(host->user_ticks + host->system_ticks + host->idle_ticks);
 
 	switch (measure) {
 	case READ_RATE:
@@ -167,9 +167,11 @@ static double measure_bin(const struct timeline_bin *bin, double span_s, enum me
 	case MAX_TIME:
 		return bin->requests ? (double)bin->max_ns / NSEC_PER_MSEC : NAN;
 	case BUSY_SHARE:
-		return 100 * (double)(host->user_ticks + host->system_ticks) / ticks;
+		return host_busy_pct(host);
 	case KERNEL_SHARE:
-		return 100 * (double)host->system_ticks / ticks;
+		return host_kernel_pct(host);
+	case IDLE_SHARE:
+		return 100 - host_busy_pct(host);
 	case SWITCH_RATE:
 		return (double)host->context_switches / seconds(host->time_ns);
 	case INTERRUPT_RATE:
@@ -238,6 +240,7 @@ void timeline_report_host(const struct timeline *timeline, u64 duration_ns, stru
 	chart = add_chart(view, result, "cpu", "CPU use", "Share of all CPUs (%)");
 	add_series(view, chart, "busy", BUSY_SHARE);
 	add_series(view, chart, "in the kernel", KERNEL_SHARE);
+	add_series(view, chart, "idle", IDLE_SHARE);
 	chart = add_chart(view, result, "switches", "Context switches and interrupts",
 			  "Events a second");
 	add_series(view, chart, "context switches", SWITCH_RATE);

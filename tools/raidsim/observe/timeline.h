@@ -32,7 +32,7 @@ struct timeline {
 };
 
 void timeline_request(struct timeline *timeline, u64 at_ns, const struct capture_request *request);
-/* @load is of the span that ends at @at_ns. */
+/* @load is of the span around @at_ns. */
 void timeline_host(struct timeline *timeline, u64 at_ns, const struct host_load *load);
 void timeline_mark(struct timeline *timeline, u64 at_ns, const char *label);
 void timeline_release(struct timeline *timeline);

@@ -18,6 +18,9 @@ VERB(fault)
 
 HEADING("Watch and measure")
 VERB(stats)
+VERB(top)
+VERB(trace)
+VERB(run)
 VERB(report)
 
 HEADING("Predict")

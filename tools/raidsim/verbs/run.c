@@ -1,0 +1,168 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "dm/array.h"
+#include "dm/device.h"
+#include "fio/fio.h"
+#include "fio/job.h"
+#include "fio/servers.h"
+#include "observe/watch.h"
+#include "results/emit.h"
+#include "util/alloc.h"
+#include "util/datadir.h"
+#include "util/interrupt.h"
+#include "util/units.h"
+#include "verbs/verb.h"
+
+struct settings {
+	struct option_list servers;
+	struct watch_options watch;
+	struct output_options output;
+};
+
+static const struct option_spec specs[] = {
+	{ "server", OPTION_LIST(struct settings, servers), .value_name = "HOST[,PORT]=DEVICE",
+	  .help = "run the job on this fio server, which sees the array as DEVICE, and not here; "
+		  "once for each machine" },
+	{}
+};
+
+static const struct option_group group = { "Options", specs };
+static const struct option_use uses[] = { { &group, 0 },
+					  { &watch_group, offsetof(struct settings, watch) },
+					  { &output_table_group,
+					    offsetof(struct settings, output) },
+					  {} };
+
+struct load {
+	const char *name; /* as the user gave it */
+	struct mapper_device array;
+	struct job job;
+	struct fio fio;
+	struct fio_totals totals;
+	bool failed;
+};
+
+static bool has_ended(void *fio)
+{
+	return !child_running(&((struct fio *)fio)->child);
+}
+
+/* fio gives up at the first failed request, and what led to that is still worth a report. */
+static int follow_fio(struct load *load, struct watch *watch)
+{
+	int err = fio_start(&load->fio);
+
+	if (err)
+		return err;
+	err = watch_until(watch, has_ended, &load->fio);
+	fio_stop(&load->fio);
+	load->failed = fio_finish(&load->fio, &load->totals);
+	err = err ?: interrupt_check() ?: watch_stop(watch);
+	return !err && load->failed && !watch_requests(watch) ? ERROR_FAILURE : err;
+}
+
+static int report(const struct settings *settings, const struct load *load,
+		  const struct watch *watch)
+{
+	struct result *result = result_new("run", "%s on %s", load->name, load->array.name);
+	const struct fio_totals *totals = &load->totals;
+	int err;
+
+	result_setup(result, "job", "Job", "%s", load->name);
+	if (settings->servers.count)
+		result_setup_number(result, "servers", "fio servers", settings->servers.count);
+	watch_report(watch, result);
+	result_figure(result, "fio_requests", "Requests, by fio",
+		      (double)(totals->reads + totals->writes + totals->trims));
+	result_figure(result, "fio_mean_ms", "Mean, by fio", totals->mean_ns / NSEC_PER_MSEC);
+	if (load->failed)
+		result_note(result, "fio failed before the job was done.");
+	if (!load->job.direct)
+		result_note(result,
+			    "Without direct=1, the page cache reshapes the job's requests.");
+	err = emit_result(&settings->output, result);
+	result_free(result);
+	return err;
+}
+
+static int measure(struct settings *settings, struct load *load)
+{
+	struct watch_options *options = &settings->watch;
+	struct watch *watch;
+	int err;
+
+	options->follows_load = true;
+	if (load->job.runtime_ns)
+		options->expected_ns = load->job.ramp_ns + load->job.runtime_ns;
+	if (!options_given("warm-up"))
+		options->warmup_ns = load->job.ramp_ns;
+	watch = watch_start(options, load->array.name);
+	if (!watch)
+		return ERROR_FAILURE;
+	err = follow_fio(load, watch) ?: report(settings, load, watch);
+	return watch_close(watch, err) ?: load->failed ? ERROR_FAILURE : 0;
+}
+
+/* Whatever exports the array to fio's servers may well have claimed it. */
+static int check_array(const struct settings *settings, const struct job *job, const char *device)
+{
+	if (!job->writes)
+		return 0;
+	if (settings->servers.count)
+		return settings->watch.force ? 0 : device_check_blank(device);
+	return device_check_writable(device, settings->watch.force);
+}
+
+static int run_job(struct settings *settings, struct load *load, const char *path)
+{
+	__autofree char *device = array_path(load->array.name);
+	__autofree char *variable = alloc_printf(FIO_DEVICE_VARIABLE "=%s", device);
+	const char *const env[] = { variable, NULL };
+	struct servers servers;
+	int err = servers_prepare(&servers, &settings->servers, path);
+
+	err = err ?: job_load(&load->job, path, device);
+	err = err ?: check_array(settings, &load->job, device);
+	if (!err) {
+		if (load->job.replaced)
+			error_note("the job runs on the array, not on %s", load->job.replaced);
+		load->fio.args = (const char *const *)servers.args;
+		load->fio.job_text = servers.count ? NULL : load->job.text;
+		load->fio.env = env;
+		err = measure(settings, load);
+	}
+	job_release(&load->job);
+	servers_release(&servers);
+	return err;
+}
+
+static int run(void *context, int argc, char **argv)
+{
+	struct settings *settings = context;
+	struct load load = { .name = argv[0] };
+	__autofree char *path = NULL;
+	const int err = watch_check(&settings->watch, &settings->output);
+
+	if (err)
+		return err;
+	path = datadir_find(DATADIR_FIO_JOBS, argv[0], ".fio");
+	if (!path || mapper_expect(argv[1], MAPPER_ARRAY, &load.array))
+		return ERROR_FAILURE;
+	return run_job(settings, &load, path);
+}
+
+const struct verb verb_run = {
+	.name = "run",
+	.operands = "JOB.fio NAME",
+	.min_operands = 2,
+	.max_operands = 2,
+	.summary = "run a fio job on an array, and say where the time went",
+	.description =
+		"The job runs on the array, whatever files it names.  JOB is a file, or a shipped\n"
+		"job such as write-methods.  The figures come from the array's tracepoints, as\n"
+		"those of raidsim trace do.",
+	.example = "raidsim run write-methods demo --output demo.html\n"
+		   "raidsim run faults/commercial demo --scenario faults/dead-disk",
+	.options = uses,
+	.settings_size = sizeof(struct settings),
+	.run = run,
+};
