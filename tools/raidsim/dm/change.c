@@ -60,8 +60,9 @@ int change_commit(const struct change *change)
 	__autofree char *parameters = line_format(&change->line);
 	struct mapper_device array;
 
-	return mapper_expect(change->status.name, MAPPER_ARRAY, &array) ?:
-		       mapper_reload(&array, parameters);
+	if (mapper_expect(change->status.name, MAPPER_ARRAY, &array))
+		return ERROR_FAILURE;
+	return mapper_reload(&array, parameters);
 }
 
 int change_end(struct change *change, int result)

@@ -177,10 +177,9 @@ int array_create(const char *name, struct shape *shape, const struct array_stock
 	};
 	int lock_fd, result;
 
-	result = stack_check_name(new.stack.name)    ?:
-			 count_members(shape, stock) ?:
-			 shape_finish(shape)	     ?:
-						       check_missing(shape);
+	if (stack_check_name(new.stack.name) || count_members(shape, stock))
+		return ERROR_USAGE;
+	result = shape_finish(shape) ?: check_missing(shape);
 	if (result)
 		return result;
 	new.stack.line.table = shape->table;

@@ -56,6 +56,13 @@ static struct dm_task *new_task(int type, const char *name)
 	return task;
 }
 
+static const char *describe_errno(int cause)
+{
+	if (cause == EBUSY)
+		return "it is in use";
+	return cause ? strerror(cause) : complaint;
+}
+
 /* Runs a task that changes something.  @action completes "cannot ...". */
 static int run(struct dm_task *task, const char *action, const char *name)
 {
@@ -68,12 +75,7 @@ static int run(struct dm_task *task, const char *action, const char *name)
 		close(log_fd);
 	if (done)
 		return 0;
-	if (!reason && cause == EBUSY)
-		return error_report("cannot %s %s: it is in use", action, name);
-	return error_report("cannot %s %s: %s", action, name,
-			    reason	  ?:
-				    cause ? strerror(cause) :
-					    complaint);
+	return error_report("cannot %s %s: %s", action, name, reason ?: describe_errno(cause));
 }
 
 /* Also waits for udev's rules or, where udev does not run, sees to the node.  Frees @task. */
@@ -251,18 +253,6 @@ int mapper_create(struct mapper_device *device, const char *parameters, bool hid
 	return 0;
 }
 
-/* Frees @task, which may be NULL after a report. */
-static int run_once(struct dm_task *task, const char *action, const char *name)
-{
-	int result;
-
-	if (!task)
-		return ERROR_FAILURE;
-	result = run(task, action, name);
-	dm_task_destroy(task);
-	return result;
-}
-
 static int resume(const char *name)
 {
 	struct dm_task *task = new_task(DM_DEVICE_RESUME, name);
@@ -276,8 +266,14 @@ static int resume(const char *name)
 
 static int swap_table(const struct mapper_device *device, const char *parameters)
 {
-	return run_once(new_table_task(DM_DEVICE_RELOAD, device, parameters), "change", device->name) ?:
-		       resume(device->name);
+	struct dm_task *task = new_table_task(DM_DEVICE_RELOAD, device, parameters);
+	int result;
+
+	if (!task)
+		return ERROR_FAILURE;
+	result = run(task, "change", device->name);
+	dm_task_destroy(task);
+	return result ?: resume(device->name);
 }
 
 int mapper_reload(const struct mapper_device *device, const char *parameters)

@@ -180,8 +180,9 @@ static int readmit(const struct status *status, unsigned int index, dev_t *dev)
 		return ERROR_FAILURE;
 	if (!*member->disk)
 		return 0;
-	return mapper_message(member->disk, NULL, "clear") ?:
-		       mapper_message(member->disk, NULL, "power on");
+	if (mapper_message(member->disk, NULL, "clear"))
+		return ERROR_FAILURE;
+	return mapper_message(member->disk, NULL, "power on");
 }
 
 static int check_redundant(const struct status *status)
@@ -194,27 +195,28 @@ static int check_redundant(const struct status *status)
 static int replace(struct change *change, unsigned int index, const char *path, bool force)
 {
 	const struct status *status = &change->status;
+	const char *need = "the members that it would be rebuilt from are not in sync";
 	const struct status_member *old;
-	const char *need;
 	dev_t *dev;
+	int result;
 
 	if (member_check_index(status, index) || check_redundant(status))
 		return ERROR_FAILURE;
 	old = &status->members[index];
 	dev = &change->line.members[index];
-	need = is_covered(status, index) ?
-		       why_needed(status, index) :
-		       "the members that it would be rebuilt from are not in sync";
+	if (is_covered(status, index))
+		need = why_needed(status, index);
 	if (need)
 		return error_report("cannot replace member %u of %s, as %s", index, status->name,
 				    need);
 
 	if (change_check_ready(change, BIT_ULL(index)))
 		return ERROR_FAILURE;
-	if (path && is_same_device(path, old->device) ? readmit(status, index, dev) :
-							admit(change, index, path, force, dev))
-		return ERROR_FAILURE;
-	if (*old->disk && mapper_message(old->disk, NULL, "release"))
+	if (path && is_same_device(path, old->device))
+		result = readmit(status, index, dev);
+	else
+		result = admit(change, index, path, force, dev);
+	if (result || (*old->disk && mapper_message(old->disk, NULL, "release")))
 		return ERROR_FAILURE;
 	change->line.table.rebuild |= BIT_ULL(index);
 	return change_commit(change);

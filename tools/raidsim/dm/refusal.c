@@ -22,6 +22,15 @@ int refusal_listen(void)
 	return log_fd;
 }
 
+/* The target speaks of its table's word "force", for which the tool has an option. */
+static char *in_our_terms(const char *reason)
+{
+	const char *advice = strstr(reason, "; force ");
+
+	return advice ? alloc_printf("%.*s; --%s", (int)(advice - reason), reason, advice + 2) :
+			alloc_string(reason);
+}
+
 /*
  * 3,612,8071233,-;device-mapper: table: 254:0: raidsim: REASON (-EINVAL)
  * 3,613,8071290,-;device-mapper: raidsim: 254:0: REASON
@@ -47,7 +56,7 @@ static char *reason_in(char *record)
 	number = strstr(record, " (-E");
 	if (number)
 		*number = '\0';
-	return alloc_string(rest ? rest + 2 : text);
+	return in_our_terms(rest ? rest + 2 : text);
 }
 
 char *refusal_read(int log_fd)

@@ -7,8 +7,9 @@
 #include "util/text.h"
 #include "util/units.h"
 
-#define GEOMETRY_SPECS 6
-#define MODEL_SPECS 6
+/* Where the later parts of specs[] begin. */
+#define FIRST_MODEL 6
+#define FIRST_SETTING 12
 
 /* "5", "raid5" and "RAID-5" are all the same level. */
 static const char *parse_level(const char *text, void *field)
@@ -63,8 +64,8 @@ static const struct option_spec specs[] = {
 	{ "missing", OPTION_CUSTOM(struct shape, missing, parse_members), .value_name = "INDEX,...",
 	  .help = "leave these members out, counting from 0" },
 
-	[GEOMETRY_SPECS] = { "model", OPTION_TEXT(struct shape, model), .value_name = "PROFILE",
-			     .help = "time each member as this disk: a shipped profile, or a file" },
+	[FIRST_MODEL] = { "model", OPTION_TEXT(struct shape, model), .value_name = "PROFILE",
+			  .help = "time each member as this disk: a shipped profile, or a file" },
 	{ "drive-order", OPTION_TEXT(struct shape, drive_order), .value_name = "fcfs|sptf",
 	  .help = "first come first served, or shortest positioning time first" },
 	{ "controller", OPTION_TEXT(struct shape, controller), .value_name = "TIME",
@@ -76,11 +77,10 @@ static const struct option_spec specs[] = {
 	{ "seed", OPTION_COUNT(struct shape, seed), .preset = "1",
 	  .help = "seeds every random choice" },
 
-	[GEOMETRY_SPECS +
-		MODEL_SPECS] = { "write-policy",
-				 OPTION_CHOICE(struct shape, write_policy, rs_write_policy_names),
-				 .nr_choices = RS_WRITE_POLICIES, .preset = "auto",
-				 .help = "how level 5 writes part of a stripe" },
+	[FIRST_SETTING] = { "write-policy",
+			    OPTION_CHOICE(struct shape, write_policy, rs_write_policy_names),
+			    .nr_choices = RS_WRITE_POLICIES, .preset = "auto",
+			    .help = "how level 5 writes part of a stripe" },
 	{ "read-policy", OPTION_CHOICE(struct shape, read_policy, rs_read_policy_names),
 	  .nr_choices = RS_READ_POLICIES, .preset = "nearest",
 	  .help = "which copy a mirror reads" },
@@ -102,9 +102,8 @@ static const struct option_spec specs[] = {
 };
 
 const struct option_group shape_group = { "Array", specs };
-const struct option_group shape_policy_group = { "Array", specs + GEOMETRY_SPECS };
-const struct option_group shape_setting_group = { "Settings",
-						  specs + GEOMETRY_SPECS + MODEL_SPECS };
+const struct option_group shape_policy_group = { "Array", specs + FIRST_MODEL };
+const struct option_group shape_setting_group = { "Settings", specs + FIRST_SETTING };
 
 void shape_init(struct shape *shape)
 {

@@ -184,28 +184,30 @@ static int remove_stack(const char *name, bool running)
 	return min(result, 0);
 }
 
+static int remove_running(const char *name)
+{
+	__autofree char *user = NULL;
+	struct mapper_device array;
+
+	if (mapper_expect(name, MAPPER_ARRAY, &array))
+		return ERROR_FAILURE;
+	user = device_describe_user(array.dev);
+	if (user)
+		return error_report("%s is %s; it must be free to be removed", name, user);
+	return release_hung(&array) ?: remove_stack(name, true);
+}
+
 int array_remove(const char *path)
 {
 	__autofree char *name = alloc_string(mapper_name(path));
-	__autofree char *user = NULL;
 	struct mapper_device array;
 	int result;
 
 	interrupt_hold();
 	forget_temporary(name);
 	result = mapper_find(name, &array);
-	if (result > 0) {
-		user = device_describe_user(array.dev);
-		if (user)
-			result =
-				error_report("%s is %s; it must be free to be removed", name, user);
-		else
-			result = mapper_expect(name, MAPPER_ARRAY, &array) ?:
-					 release_hung(&array)		   ?:
-									     remove_stack(name, true);
-	} else if (!result) {
-		result = remove_stack(name, false);
-	}
+	if (result >= 0)
+		result = result ? remove_running(name) : remove_stack(name, false);
 	interrupt_release();
 	return result;
 }

@@ -166,9 +166,9 @@ static int follow_actions(struct status *status, u64 timeout_ns)
 
 int status_wait(const char *name, u64 timeout_ns, struct status *status)
 {
-	return status_read(name, status)		  ?:
-		       follow_actions(status, timeout_ns) ?:
-							    status_read(name, status);
+	if (status_read(name, status) || follow_actions(status, timeout_ns))
+		return ERROR_FAILURE;
+	return status_read(name, status);
 }
 
 int status_announce(const char *name)

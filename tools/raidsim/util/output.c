@@ -122,10 +122,9 @@ static int check_written(FILE *stream, const char *name)
 {
 	if (fflush(stream))
 		return error_errno("cannot write %s", name);
-	if (ferror(stream))
-		return interrupt_check() ?:
-					   error_report("cannot write %s; is the disk full?", name);
-	return 0;
+	if (!ferror(stream))
+		return 0;
+	return interrupt_check() ?: error_report("cannot write %s; is the disk full?", name);
 }
 
 static int finish(struct output *output, int result)

@@ -26,11 +26,12 @@ static const struct option_use options[] = {
 static int run(void *context, int argc, char **argv)
 {
 	struct settings *const settings = context;
+	int result;
 
 	settings->stock.devices = (const char *const *)argv + 1;
 	settings->stock.nr_devices = argc - 1;
-	return array_assemble(argv[0], &settings->shape, &settings->stock) ?:
-									     status_announce(argv[0]);
+	result = array_assemble(argv[0], &settings->shape, &settings->stock);
+	return result ?: status_announce(argv[0]);
 }
 
 const struct verb verb_assemble = {

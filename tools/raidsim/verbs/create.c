@@ -8,19 +8,21 @@ struct settings {
 	struct array_stock stock;
 };
 
-static const struct option_use options[] = { { &shape_group, offsetof(struct settings, shape) },
-					     { &array_stock_group,
-					       offsetof(struct settings, stock) },
-					     {} };
+static const struct option_use options[] = {
+	{ &shape_group, offsetof(struct settings, shape) },
+	{ &array_stock_group, offsetof(struct settings, stock) },
+	{},
+};
 
 static int run(void *context, int argc, char **argv)
 {
 	struct settings *const settings = context;
+	int result;
 
 	settings->stock.devices = (const char *const *)argv + 1;
 	settings->stock.nr_devices = argc - 1;
-	return array_create(argv[0], &settings->shape, &settings->stock) ?:
-									   status_announce(argv[0]);
+	result = array_create(argv[0], &settings->shape, &settings->stock);
+	return result ?: status_announce(argv[0]);
 }
 
 const struct verb verb_create = {

@@ -7,9 +7,11 @@ struct settings {
 	bool force;
 };
 
-static const struct option_spec specs[] = { { "force", OPTION_FLAG(struct settings, force),
-					      .help = "even if the array cannot do without it" },
-					    {} };
+static const struct option_spec specs[] = {
+	{ "force", OPTION_FLAG(struct settings, force),
+	  .help = "even if the array cannot do without it" },
+	{},
+};
 
 static const struct option_group group = { "Members", specs };
 static const struct option_use options[] = { { &group, 0 }, {} };
@@ -19,9 +21,9 @@ static int run(void *context, int argc, char **argv)
 	const struct settings *const settings = context;
 	unsigned int index;
 
-	return member_parse_index(argv[1], &index)		    ?:
-		       member_fail(argv[0], index, settings->force) ?:
-								      status_announce(argv[0]);
+	if (member_parse_index(argv[1], &index))
+		return ERROR_USAGE;
+	return member_fail(argv[0], index, settings->force) ?: status_announce(argv[0]);
 }
 
 const struct verb verb_fail = {

@@ -218,9 +218,10 @@ static int carry_out(const struct order *order, const char *array, FILE *out, bo
 	else if (order->command == LIST)
 		result = list_faults(out, list, &status, members);
 	else
-		result = send_command(&status, members, order->words) ?:
-				 json ? list_faults(out, list, &status, members) :
-					0;
+		result = send_command(&status, members, order->words);
+	/* After a command, JSON has the faults that are left. */
+	if (json && !result && order->command != ADD && order->command != LIST)
+		result = list_faults(out, list, &status, members);
 	if (json && !result)
 		json_print(out, root);
 	else

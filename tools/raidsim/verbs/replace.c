@@ -10,10 +10,9 @@ static int run(void *context, int argc, char **argv)
 	const struct member_new *const new = context;
 	unsigned int index;
 
-	return member_parse_index(argv[1], &index)			   ?:
-		       member_check_new(new, argv[2])			   ?:
-		       member_replace(argv[0], index, argv[2], new->force) ?:
-									     status_announce(argv[0]);
+	if (member_parse_index(argv[1], &index) || member_check_new(new, argv[2]))
+		return ERROR_USAGE;
+	return member_replace(argv[0], index, argv[2], new->force) ?: status_announce(argv[0]);
 }
 
 const struct verb verb_replace = {

@@ -13,13 +13,15 @@ static const struct option_spec specs[] = {
 	  .help = "rewrite parity from the data, and copies from the lowest-numbered one" },
 	{ "wait", OPTION_FLAG(struct settings, wait), .help = "wait for the end, and the count" },
 	{ "stop", OPTION_FLAG(struct settings, stop), .help = "end the scrub that is running" },
-	{}
+	{},
 };
 
 static const struct option_group group = { "Scrubbing", specs };
 
 static const struct option_use options[] = {
-	{ &group, 0 }, { &output_table_group, offsetof(struct settings, output) }, {}
+	{ &group, 0 },
+	{ &output_table_group, offsetof(struct settings, output) },
+	{},
 };
 
 static bool is_scrubbing(const struct status *status)
@@ -75,6 +77,7 @@ static int report(const struct settings *settings, const struct status *status,
 static int run(void *context, int argc, char **argv)
 {
 	const struct settings *const settings = context;
+	const bool waits = settings->wait || settings->stop;
 	struct status status;
 	u64 earlier_sectors;
 
@@ -84,8 +87,7 @@ static int run(void *context, int argc, char **argv)
 	    (settings->stop ? stop(&status) : start(settings, argv[0], &status)))
 		return ERROR_FAILURE;
 	earlier_sectors = status.repaired_sectors;
-	if (settings->wait || settings->stop ? status_wait(argv[0], 0, &status) :
-					       status_read(argv[0], &status))
+	if (waits ? status_wait(argv[0], 0, &status) : status_read(argv[0], &status))
 		return ERROR_FAILURE;
 	if (!settings->stop && !is_scrubbing(&status) && strcmp(status.scrub, "done") != 0)
 		return error_report("the scrub of %s was cut short, and the array is %s",

@@ -9,9 +9,9 @@ static int run(void *context, int argc, char **argv)
 {
 	const struct member_new *const new = context;
 
-	return member_check_new(new, argv[1])			      ?:
-		       member_add_spare(argv[0], argv[1], new->force) ?:
-									status_announce(argv[0]);
+	if (member_check_new(new, argv[1]))
+		return ERROR_USAGE;
+	return member_add_spare(argv[0], argv[1], new->force) ?: status_announce(argv[0]);
 }
 
 const struct verb verb_spare = {

@@ -13,17 +13,20 @@ struct settings {
 	struct output_options output;
 };
 
-static const struct option_spec specs[] = { { "histograms",
-					      OPTION_FLAG(struct settings, histograms),
-					      .help = "show the latency histograms as well" },
-					    { "reset", OPTION_FLAG(struct settings, reset),
-					      .help = "zero the counters after showing them" },
-					    {} };
+static const struct option_spec specs[] = {
+	{ "histograms", OPTION_FLAG(struct settings, histograms),
+	  .help = "show the latency histograms as well" },
+	{ "reset", OPTION_FLAG(struct settings, reset),
+	  .help = "zero the counters after showing them" },
+	{},
+};
 
 static const struct option_group group = { "Counters", specs };
 
 static const struct option_use options[] = {
-	{ &group, 0 }, { &output_table_group, offsetof(struct settings, output) }, {}
+	{ &group, 0 },
+	{ &output_table_group, offsetof(struct settings, output) },
+	{},
 };
 
 struct tables {
@@ -131,7 +134,9 @@ static int run(void *context, int argc, char **argv)
 	result_free(result);
 	status_warn_too_slow(&status);
 	/* Only once they are safely written. */
-	return err ?: output_close(stdout, 0) ?: settings->reset ? stats_reset(status.name) : 0;
+	if (err || output_close(stdout, 0))
+		return ERROR_FAILURE;
+	return settings->reset ? stats_reset(status.name) : 0;
 }
 
 const struct verb verb_stats = {

@@ -7,9 +7,11 @@ struct settings {
 	u64 timeout_ns;
 };
 
-static const struct option_spec specs[] = { { "timeout", OPTION_TIME(struct settings, timeout_ns),
-					      .help = "give up after this long (default never)" },
-					    {} };
+static const struct option_spec specs[] = {
+	{ "timeout", OPTION_TIME(struct settings, timeout_ns),
+	  .help = "give up after this long (default never)" },
+	{},
+};
 
 static const struct option_group group = { "Waiting", specs };
 static const struct option_use options[] = { { &group, 0 }, {} };
