@@ -175,6 +175,9 @@ static void record(struct rs_array *array, const struct step *step, u64 mismatch
 	const u64 region = step->rows.start >> array->bitmap.shift;
 	const u64 end = step->rows.end;
 
+	/* What the step wrote may be in a cache, and the next commit flushes it. */
+	array->metadata.advanced |= step->action != RS_CHECK;
+
 	switch (step->chore) {
 	case SUSPECTS:
 		array->sync.suspect_row = end;
@@ -184,11 +187,9 @@ static void record(struct rs_array *array, const struct step *step, u64 mismatch
 			rs_roster_refresh(array, "resynced");
 		break;
 	case REBUILD:
-		array->metadata.advanced = true;
 		rs_roster_advance(array, step->member, end);
 		break;
 	case FIRST_SYNC:
-		array->metadata.advanced = true;
 		array->roster.ledger.synced_rows = end == array->rows ? RS_ALL_ROWS : end;
 		WRITE_ONCE(array->roster.synced_rows, array->roster.ledger.synced_rows);
 		if (end == array->rows)

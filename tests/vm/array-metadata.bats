@@ -137,6 +137,23 @@ cut_in_mid_write() {
 	io check all
 }
 
+@test "what a resync wrote is flushed before the resync ends" {
+	disks 2 2M cache 4M shelf s @
+	array 1 16 "0 1" format assume_clean
+	io write 0+8
+	disk 0 power cut keep 100%
+	disk 1 power cut
+	stop
+	disk 0 power on shelf
+	start "0 1"
+	idle array healthy
+	disk 0 power cut shelf
+	stop
+	disk 0 power on shelf
+	start "- 1"
+	io check 0+8
+}
+
 @test "after a clean stop, a start with a member missing needs no force" {
 	disks 3 2M
 	array 5 16 "0 1 2" format assume_clean

@@ -21,7 +21,7 @@ teardown() {
 
 	if [[ -z ${BATS_TEST_COMPLETED-} ]]; then
 		dmsetup status --noflush
-		dmesg | grep raidsim | tail -n 8
+		dmesg | grep device-mapper | tail -n 8
 		: >$STOP
 		for disk in /dev/mapper/d[0-9]*; do
 			[[ ! -e $disk ]] || dmsetup message "$disk" 0 clear

@@ -24,7 +24,7 @@
 #define ROWS (REGION_ROWS + 960)
 #define DEPTH 12
 #define RUN_SECTORS 2048
-#define IDLE_POLLS 60000
+#define MAX_POLLS 60000
 #define NOBODY U32_MAX
 
 #define one_of(...)                                                    \
@@ -42,6 +42,9 @@ static char disks[RS_MAX_MEMBERS][16];
 
 /* The one member that may misbehave or be lost, until the array is healthy again. */
 static u32 victim = NOBODY;
+
+/* The stripes that were being written at a power cut, until their parity is known to be right. */
+static bool torn[ROWS];
 
 static struct {
 	u64 cuts, writes, flushes, faults, rebuilds, scrubs, forced, exempt_sectors, spoilt_sectors;
@@ -247,11 +250,11 @@ static void verify(bool settle)
 	}
 }
 
-static void await_idle(void)
+static void await(const char *words)
 {
-	for (u32 polls = 0; !status_has(ARRAY, "action idle"); polls++) {
-		if (polls == IDLE_POLLS)
-			fail("the array does not become idle");
+	for (u32 polls = 0; !status_has(ARRAY, words); polls++) {
+		if (polls == MAX_POLLS)
+			fail("the status never says '%s'", words);
 		usleep(5000);
 	}
 }
@@ -283,9 +286,9 @@ static void recover(void)
 {
 	replace_victim();
 	work(below(30));
-	await_idle();
+	await("action idle");
 	tell(ARRAY, "scrub check");
-	await_idle();
+	await("action idle");
 	if (!status_has(ARRAY, "healthy") || !status_has(ARRAY, "scrub done mismatches 0 "))
 		fail("the array has not recovered");
 	verify(true);
@@ -297,6 +300,10 @@ static void recover(void)
 static void injure_victim(void)
 {
 	char text[128] = "";
+
+	/* Until the resync, level 5 has no member to spare. */
+	if (shape_is(&shape, "5"))
+		await("suspect 0 ");
 
 	switch (below(4)) {
 	case 0:
@@ -317,11 +324,21 @@ static void injure_victim(void)
 	tally.faults++;
 }
 
+static void note_torn_stripes(void)
+{
+	for (u64 sector = 0; sector < array_sectors; sector++)
+		if (!promise_is_durable(&promises.sectors[sector]))
+			torn[sector / stripe_sectors] = true;
+}
+
 /* Most cuts come from inside a disk, between one access and the next. */
 static void work_until_cut(void)
 {
 	const char *keep = one_of("0", "10%", "50%", "50%", "90%", "100%");
 	char text[128] = "";
+
+	if (status_has(ARRAY, "action idle"))
+		memset(torn, false, sizeof(torn));
 
 	append(text, "fault power-cut shelf keep %s on write,flush skip %u", keep,
 	       below(1 << below(7)));
@@ -333,6 +350,7 @@ static void work_until_cut(void)
 	snprintf(text, sizeof(text), "power cut shelf keep %s", keep);
 	tell(disks[0], text);
 	promises_power_cut(&promises);
+	note_torn_stripes();
 	tally.cuts++;
 	stop();
 	for (u32 i = 0; i < shape.members; i++)
@@ -340,15 +358,7 @@ static void work_until_cut(void)
 	tell(disks[0], "power on shelf");
 }
 
-static bool was_being_written(u64 stripe)
-{
-	for (u64 i = 0; i < stripe_sectors; i++)
-		if (!promise_is_durable(&promises.sectors[stripe * stripe_sectors + i]))
-			return true;
-	return false;
-}
-
-/* The write hole excuses only the victim's own unit of such a stripe.  It is written afresh. */
+/* The write hole excuses only the victim's own unit of a torn stripe.  It is written afresh. */
 static void mend_write_holes(void)
 {
 	for (u64 stripe = 0; stripe < array_sectors / stripe_sectors; stripe++) {
@@ -357,7 +367,7 @@ static void mend_write_holes(void)
 		const struct rs_span unit = { first, first + shape.unit_sectors };
 		const struct request *read;
 
-		if (hweight64(columns) > 1 || !was_being_written(stripe))
+		if (hweight64(columns) > 1 || !torn[stripe])
 			continue;
 		submit(OP_READ, unit);
 		read = queue_wait(&queue);
@@ -370,6 +380,7 @@ static void mend_write_holes(void)
 		submit(OP_FUA, unit);
 		drain(0);
 	}
+	memset(torn, false, sizeof(torn));
 }
 
 static void restart(void)
