@@ -11,10 +11,32 @@
 #define RS_COMPAT_H
 
 #include <linux/blkdev.h>
-#include <linux/crc32c.h>
+#include <linux/crc32.h>
 #include <linux/hrtimer.h>
+#include <linux/raid/xor.h>
+#include <linux/workqueue.h>
 
 #include "probes.h"
+
+/* crc32c() had a header and a module of its own before it joined the CRC32 library. */
+#ifndef RS_HAVE_CRC32C
+#include <linux/crc32c.h>
+#endif
+
+/* 7.1 replaced xor_blocks(), which silently ignores sources past MAX_XOR_BLOCKS. */
+#ifndef RS_HAVE_XOR_GEN
+static inline void xor_gen(void *target, void **sources, unsigned int count, unsigned int bytes)
+{
+	for (unsigned int done = 0; done < count; done += MAX_XOR_BLOCKS)
+		xor_blocks(min_t(unsigned int, count - done, MAX_XOR_BLOCKS), bytes, target,
+			   sources + done);
+}
+#endif
+
+/* Newer kernels warn of a workqueue that does not say whether it is bound to its CPUs. */
+#ifndef RS_HAVE_WQ_PERCPU
+#define WQ_PERCPU 0
+#endif
 
 /* 6.13 added hrtimer_setup(), and 6.15 removed hrtimer_init(). */
 #ifndef RS_HAVE_HRTIMER_SETUP
