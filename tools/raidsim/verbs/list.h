@@ -25,6 +25,8 @@ VERB(report)
 
 HEADING("Predict")
 VERB(predict)
+VERB(sweep)
+VERB(fit)
 
 HEADING("Work with block traces")
 VERB(convert)
