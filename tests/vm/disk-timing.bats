@@ -9,6 +9,7 @@
 bats_require_minimum_version 1.5.0
 load lib/common
 load lib/disk
+load ../lib/guide
 
 # A turn takes 10 ms and passes 128 sectors.
 MECHANICS=(rpm 6000 rpm_spread 0 cylinders 128 heads 2 outer_track 64K seek_min 1ms seek_max 9ms
@@ -91,7 +92,7 @@ holds() {
 @test "the manual's md raid5 runs on modelled disks, 99% of them done within 50 us" {
 	rmmod brd
 	start_tracing raidsim_disk_access
-	run -0 bash -e <(sed -n '/^Example: md/,/^Status/s/^  //p' "$top/Documentation/disk-target.rst")
+	run -0 run_guide Documentation/disk-target.rst 'Example: md on modelled disks'
 	[[ $output == *"[4/3] [U_UU]"* ]]
 	for slot in 0 1 2 3; do
 		dmsetup status d$slot | sed 's/.* accesses/# accesses/' >&3
