@@ -78,6 +78,7 @@ table() {
 	refused 2 "give only one" "${SWEEP[@]}" --rate 5 --batch 2 --depth 2 --vary level=0
 	refused 2 "more than 10000 points" "${SWEEP[@]}" --vary={seed,depth,queue-depth,batch}=1..512,3
 	refused 2 "uses no device" sweep --predict --vary depth=1 /dev/null
+	refused 2 "stands in for disks" sweep --vary model=fixed-latency /dev/null
 	refused 1 "'missing=9' cannot be run" "${SWEEP[@]}" --vary missing=0,9
 	refused 1 "plan.csv" "${SWEEP[@]}" --points plan.csv
 	printf 'sizes,dept\n4K,1\n' >plan.csv
@@ -140,10 +141,10 @@ table() {
 @test "a peak at Wu's bound has the bound as its mean response time" {
 	local disk=(--level 0 --members 1 --model fixed-latency)
 
-	raidsim sweep --predict "${disk[@]}" --requests 100 --vary depth=1,16 --csv >load.csv
+	raidsim sweep --predict "${disk[@]}" --requests 100 --sizes exponential:4 --vary depth=1,16 \
+		--csv >load.csv
 	result fit load.csv --bound 510ms --peak 10s
-	holds 'rows("peaks") == [{series: "all", request_kib: 4, service_per_s: 100, base_ms: 10,
-		peak_per_s: 110}]'
+	holds 'rows("peaks") | map([.service_per_s, .base_ms, .peak_per_s]) == [[100, 10, 110]]'
 	seq 0 1099 | awk '{ print 0 "," $1 * 8 ",4096,r," $1 / 110 }' >peak.spc
 	result predict "${disk[@]}" peak.spc
 	holds '.mean_ms | near(510; 0.5)'

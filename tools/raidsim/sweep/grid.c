@@ -44,6 +44,14 @@ void grid_destroy(struct grid *grid)
 	free(grid->rows);
 }
 
+bool grid_varies(const struct grid *grid, const char *name)
+{
+	for (size_t i = 0; i < grid->nr_keys; i++)
+		if (text_same_name(grid->keys[i], name))
+			return true;
+	return false;
+}
+
 static char *keep(const struct grid *grid, const char *text)
 {
 	return experiment_keep(grid->experiment, alloc_string(text));
@@ -57,9 +65,8 @@ static const char *add_key(struct grid *grid, const char *name)
 	if (!grid_has_key(name))
 		return experiment_keep(grid->experiment,
 				       alloc_printf("is not a setting; these are: %s", known));
-	for (size_t i = 0; i < grid->nr_keys; i++)
-		if (text_same_name(grid->keys[i], name))
-			return "varies twice; keep one of the two";
+	if (grid_varies(grid, name))
+		return "varies twice; keep one of the two";
 	grid->keys[grid->nr_keys++] = experiment_keep(grid->experiment, grid_key(name));
 	return NULL;
 }

@@ -34,6 +34,7 @@ int grid_read(struct grid *grid, const char *name);
 /* Repeats every point for each value of "KEY=A,B,C" or "KEY=FIRST..LAST". */
 int grid_vary(struct grid *grid, const char *text);
 
+bool grid_varies(const struct grid *grid, const char *name);
 /* "level, sizes", to be freed. */
 char *grid_keys(const struct grid *grid);
 

@@ -6,10 +6,13 @@
 #include "sweep/series.h"
 #include "util/units.h"
 
-/* Where a file names no sizes, a series holds several: each is a workload of its own. */
+/*
+ * A sweep's own table, which has a state, tells sizes apart by a label, and the means of one
+ * distribution differ a little.  In another table, each size is a workload of its own.
+ */
 static bool same_size(const struct result_table *points, size_t a, size_t b)
 {
-	return series_cell(points, a, "sizes") ||
+	return series_cell(points, a, "state") ||
 	       series_number(points, a, "request_kib") == series_number(points, b, "request_kib");
 }
 

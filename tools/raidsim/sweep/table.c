@@ -93,7 +93,7 @@ static void draw(struct chart *chart, const struct result_table *points,
 void sweep_table_add(struct result *result, const struct grid *grid, const struct chapter *chapter)
 {
 	const struct result_table *points = add_points(result, grid, chapter);
-	const bool sizes = series_cell(points, 0, "sizes");
+	const bool sizes = grid_varies(grid, "sizes");
 	const char *const along[] = { sizes ? "sizes" : grid->keys[grid->nr_keys - 1], NULL };
 	const char *x_label = sizes ? "Mean request (KiB)" : along[0];
 	struct series_list list;

@@ -102,6 +102,8 @@ static int fill_agenda(struct settings *settings)
 
 	for (unsigned int i = 0; i < settings->axes.count && !err; i++)
 		err = grid_vary(&settings->grid, settings->axes.values[i]);
+	if (!err && nr_devices && (settings->shape.model || grid_varies(&settings->grid, "model")))
+		return error_usage("a model stands in for disks; leave it or the devices out");
 	experiment->path = "sweep";
 	take_defaults(&experiment->defaults);
 	part->name = "sweep";
@@ -155,8 +157,6 @@ static int run(void *context, int argc, char **argv)
 	runner->journal_predictions = true;
 	runner->rig.devices = (const char *const *)argv;
 	runner->rig.nr_devices = argc;
-	if (argc && settings->shape.model)
-		return error_usage("--model stands in for disks; leave it or the devices out");
 	grid_init(&settings->grid, &settings->experiment);
 	err = check_settings(settings, argc) ?: fill_agenda(settings);
 	err = err ?: runner_run(runner, &settings->agenda, write_result, settings);
