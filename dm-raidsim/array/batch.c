@@ -6,7 +6,7 @@
 #include "batch.h"
 #include "piece.h"
 
-/* The writes that one task has submitted under its plug. */
+/* The requests that one task has submitted under its plug. */
 struct plugged {
 	struct blk_plug_cb callback;
 	struct llist_node *newest, *oldest;
@@ -21,43 +21,9 @@ static void hand_to_worker(struct rs_array *array, struct llist_node *newest,
 		queue_work(array->wq[RS_WQ_BATCH], &batch->work);
 }
 
-static void unplug(struct blk_plug_cb *callback, bool from_schedule)
-{
-	struct plugged *plugged = container_of(callback, struct plugged, callback);
-
-	hand_to_worker(callback->data, plugged->newest, plugged->oldest);
-	kfree(plugged);
-}
-
 static bool merges(const struct rs_array *array)
 {
 	return array->geo.level == RS_LEVEL_5 && rs_setting(array, RS_OPT_WRITE_MERGE);
-}
-
-void rs_batch_add_write(struct rs_request *request)
-{
-	struct blk_plug_cb *callback = NULL;
-	struct plugged *plugged;
-
-	request->failed_reads = 0;
-	if (merges(request->array))
-		callback = blk_check_plugged(unplug, request->array, sizeof(*plugged));
-	if (!callback) {
-		hand_to_worker(request->array, &request->batched, &request->batched);
-		return;
-	}
-
-	plugged = container_of(callback, struct plugged, callback);
-	request->batched.next = plugged->newest;
-	plugged->newest = &request->batched;
-	if (!plugged->oldest)
-		plugged->oldest = &request->batched;
-}
-
-void rs_batch_add_read(struct rs_request *request, u64 failed_reads)
-{
-	request->failed_reads = failed_reads;
-	hand_to_worker(request->array, &request->batched, &request->batched);
 }
 
 static struct rs_request *request_at(const struct list_head *link)
@@ -150,6 +116,62 @@ static void serve_batch(struct work_struct *work)
 	while (!list_empty(&requests))
 		start_run(&requests, merge);
 	blk_finish_plug(&plug);
+}
+
+/*
+ * A lone request is not worth waking a worker for, if its submitter can do all
+ * that a worker does: sleep, and have its bios go out at once.  From 6.10 on,
+ * one who has no plug is lent one, and unplugs just after our ->submit_bio has
+ * returned.  current->bio_list is then still set, but if it is empty nothing
+ * depends on it.  This does not recurse, since the plug lasts until we return.
+ */
+static bool serve_in_submitter(struct rs_request *request)
+{
+	struct bio_list *deferred = current->bio_list;
+
+	if (deferred && !(bio_list_empty(&deferred[0]) && bio_list_empty(&deferred[1])))
+		return false;
+
+	current->bio_list = NULL;
+	request->next = NULL;
+	cut(request, request->sectors);
+	current->bio_list = deferred;
+	return true;
+}
+
+static void unplug(struct blk_plug_cb *callback, bool from_schedule)
+{
+	struct plugged *plugged = container_of(callback, struct plugged, callback);
+
+	if (from_schedule || plugged->newest != plugged->oldest ||
+	    !serve_in_submitter(llist_entry(plugged->newest, struct rs_request, batched)))
+		hand_to_worker(callback->data, plugged->newest, plugged->oldest);
+	kfree(plugged);
+}
+
+void rs_batch_add(struct rs_request *request)
+{
+	struct blk_plug_cb *callback =
+		blk_check_plugged(unplug, request->array, sizeof(struct plugged));
+	struct plugged *plugged;
+
+	request->failed_reads = 0;
+	if (!callback) {
+		hand_to_worker(request->array, &request->batched, &request->batched);
+		return;
+	}
+
+	plugged = container_of(callback, struct plugged, callback);
+	request->batched.next = plugged->newest;
+	plugged->newest = &request->batched;
+	if (!plugged->oldest)
+		plugged->oldest = &request->batched;
+}
+
+void rs_batch_retry_read(struct rs_request *request, u64 failed_reads)
+{
+	request->failed_reads = failed_reads;
+	hand_to_worker(request->array, &request->batched, &request->batched);
 }
 
 int rs_batches_init(struct rs_array *array)

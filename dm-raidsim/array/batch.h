@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Carries requests that are served in pieces to a worker, which merges and cuts them. */
+/* Collects the requests that are served in pieces, and merges and cuts them. */
 #ifndef RS_ARRAY_BATCH_H
 #define RS_ARRAY_BATCH_H
 
@@ -14,9 +14,9 @@ struct rs_batch {
 int rs_batches_init(struct rs_array *array);
 
 /* Called from .map. */
-void rs_batch_add_write(struct rs_request *request);
+void rs_batch_add(struct rs_request *request);
 
 /* Works in any context.  @failed_reads are members that need not be tried again. */
-void rs_batch_add_read(struct rs_request *request, u64 failed_reads);
+void rs_batch_retry_read(struct rs_request *request, u64 failed_reads);
 
 #endif

@@ -60,6 +60,24 @@ static void send_data(struct rs_volley *volley, struct rs_member *member)
 	}
 }
 
+/* Whether every member that a mirror write touches gets all of it, in the task's rows. */
+static bool lies_alike(const struct rs_request *request)
+{
+	const struct rs_geometry *geo = &request->array->geo;
+	const struct rs_span sectors = request->sectors;
+
+	return rs_is_mirrored(geo) &&
+	       (geo->columns == 1 ||
+		sectors.start / geo->unit_sectors == (sectors.end - 1) / geo->unit_sectors);
+}
+
+static void send_whole(struct rs_volley *volley, struct rs_member *member)
+{
+	struct rs_request *request = request_of_volley(volley);
+
+	rs_gather_send_part(request, request->iter, member, request->task.rows.start);
+}
+
 static void read_done(struct rs_volley *volley)
 {
 	struct rs_request *request = request_of_volley(volley);
@@ -67,7 +85,7 @@ static void read_done(struct rs_volley *volley)
 
 	if (unlikely(failed)) {
 		if (volley->array->geo.level != RS_LEVEL_0) {
-			rs_batch_add_read(request, failed);
+			rs_batch_retry_read(request, failed);
 			return;
 		}
 		request->task.outcome.error = -EIO;
@@ -103,7 +121,7 @@ static void start_read(struct rs_request *request)
 	if (route_read(request)) {
 		fire(request, request->route.front | request->route.back, send_data, read_done);
 	} else if (request->array->geo.level != RS_LEVEL_0) {
-		rs_batch_add_read(request, 0);
+		rs_batch_add(request);
 	} else {
 		request->task.outcome.error = -EIO;
 		end_request(&request->task);
@@ -211,7 +229,8 @@ static void write_members(struct rs_task *task)
 
 	rs_route_write(&request->route, &array->geo, present, &array->balance);
 	if (request->op == RS_OP_WRITE)
-		fire(request, request->route.front, send_data, write_done);
+		fire(request, request->route.front, lies_alike(request) ? send_whole : send_data,
+		     write_done);
 	else
 		fire(request, array->geo.level == RS_LEVEL_5 ? present : request->route.front,
 		     send_blank, blank_done);

@@ -95,11 +95,17 @@ static void send_scattered(struct rs_cursor *cursor, struct rs_member *member, s
 	}
 }
 
+void rs_gather_send_part(struct rs_request *request, struct bvec_iter iter,
+			 struct rs_member *member, u64 row)
+{
+	rs_access_submit(rs_access_clone(&request->task.volley, member, access_opf(request),
+					 request->array->data_sector + row, request->bio, iter));
+}
+
 void rs_gather_send(struct rs_cursor *cursor, struct rs_member *member, struct rs_span rows)
 {
 	struct rs_request *request = cursor->request;
-	const struct rs_array *array = request->array;
-	const struct rs_geometry *geo = &array->geo;
+	const struct rs_geometry *geo = &request->array->geo;
 	struct bvec_iter iter;
 
 	if (geo->columns > 1 &&
@@ -111,6 +117,5 @@ void rs_gather_send(struct rs_cursor *cursor, struct rs_member *member, struct r
 	rs_cursor_seek(cursor, rs_row_sector(geo, member->index, rows.start));
 	iter = cursor->iter;
 	iter.bi_size = (rows.end - rows.start) << SECTOR_SHIFT;
-	rs_access_submit(rs_access_clone(&request->task.volley, member, access_opf(request),
-					 array->data_sector + rows.start, request->bio, iter));
+	rs_gather_send_part(request, iter, member, rows.start);
 }

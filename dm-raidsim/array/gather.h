@@ -8,4 +8,8 @@
 /* One bio, unless the extent has more fragments than a bio can hold. */
 void rs_gather_send(struct rs_cursor *cursor, struct rs_member *member, struct rs_span rows);
 
+/* Sends a contiguous part of a request, which starts at the member's @row. */
+void rs_gather_send_part(struct rs_request *request, struct bvec_iter iter,
+			 struct rs_member *member, u64 row);
+
 #endif

@@ -32,13 +32,20 @@ void rs_grid_send(const struct rs_grid *grid, u32 strip, struct rs_span rows,
 }
 
 void rs_grid_xor(const struct rs_grid *grid, u32 strip, struct rs_span rows, const u8 *sources,
-		 u32 count)
+		 u32 count, bool spoil)
 {
 	rs_for_each_cell(cell, rows) {
-		void *target = rs_grid_at(grid, strip, cell.start);
 		u32 done = 1;
+		void *target;
 
-		copy(target, rs_grid_at(grid, sources[0], cell.start), rs_span_bytes(cell));
+		if (spoil && rs_span_bytes(cell) == RS_CELL_BYTES)
+			swap(*rs_grid_cell(grid, strip, cell.start),
+			     *rs_grid_cell(grid, sources[0], cell.start));
+		else
+			copy(rs_grid_at(grid, strip, cell.start),
+			     rs_grid_at(grid, sources[0], cell.start), rs_span_bytes(cell));
+
+		target = rs_grid_at(grid, strip, cell.start);
 		while (done < count) {
 			void *blocks[MAX_XOR_BLOCKS];
 			u32 taken = 0;

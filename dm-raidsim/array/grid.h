@@ -53,9 +53,12 @@ static inline u32 rs_span_bytes(struct rs_span span)
 void rs_grid_send(const struct rs_grid *grid, u32 strip, struct rs_span rows,
 		  struct rs_volley *volley, struct rs_member *member, blk_opf_t opf);
 
-/* Makes @strip the XOR of @count other strips, at least one. */
+/*
+ * Makes @strip the XOR of @count other strips, at least one.  It saves a copy
+ * if it may @spoil the first, whose pages must then be the grid's own.
+ */
 void rs_grid_xor(const struct rs_grid *grid, u32 strip, struct rs_span rows, const u8 *sources,
-		 u32 count);
+		 u32 count, bool spoil);
 
 void rs_grid_copy(const struct rs_grid *to, u32 to_strip, const struct rs_grid *from,
 		  u32 from_strip, struct rs_span rows);

@@ -40,27 +40,38 @@ size_t rs_piece_bytes(const struct rs_array *array)
 	return sizeof(struct rs_piece) + rs_queue_jobs_bytes(array);
 }
 
+static void report_shares(struct rs_piece *piece)
+{
+	struct rs_request *request = piece->space.cursor.request;
+
+	for (struct rs_span rest = piece->space.sectors; rest.start < rest.end;
+	     request = request->next) {
+		const struct rs_span share = { rest.start, min(rest.end, request->sectors.end) };
+
+		rs_task_report(&piece->task, request, share);
+		if (unlikely(piece->task.outcome.error))
+			WRITE_ONCE(request->bio->bi_status, BLK_STS_IOERR);
+		rest.start = share.end;
+	}
+}
+
 static void end_requests(struct rs_task *task)
 {
 	struct rs_piece *piece = piece_of(task);
 	struct rs_request *request = piece->space.cursor.request;
-	struct rs_array *array = rs_task_array(task);
-	struct rs_span rest = piece->space.sectors;
+	const u64 end = piece->space.sectors.end;
 
-	while (rest.start < rest.end) {
-		const struct rs_span share = { rest.start, min(rest.end, request->sectors.end) };
-		struct rs_request *next = request->next;
+	report_shares(piece);
+	/* Only its requests keep the array alive, so the piece goes first. */
+	mempool_free(piece, &request->array->pieces);
 
-		rs_task_report(task, request, share);
-		if (unlikely(task->outcome.error))
-			WRITE_ONCE(request->bio->bi_status, BLK_STS_IOERR);
+	while (request) {
+		struct rs_request *next = request->sectors.end < end ? request->next : NULL;
+
 		if (atomic_dec_and_test(&request->pieces))
 			bio_endio(request->bio);
-		rest.start = share.end;
 		request = next;
 	}
-	/* This runs on one of the array's workqueues, which keeps the array alive. */
-	mempool_free(piece, &array->pieces);
 }
 
 static void finish(struct rs_task *task, int error)
@@ -83,7 +94,7 @@ static void send_extents(struct rs_piece *piece, struct rs_member *member, bool 
 {
 	struct rs_workspace *space = &piece->space;
 	const u32 index = member->index;
-	const u32 strip = new ? rs_new_strip(space, index) : rs_old_strip(space, index);
+	const u32 strip = new ? space->new_strip[index] : space->old_strip[index];
 	const blk_opf_t opf = op | (op == REQ_OP_READ ? piece->flags & ~REQ_FUA : piece->flags);
 
 	for (struct rs_span rows = {}; rs_plan_next_extent(&space->plan, index, new, &rows);)

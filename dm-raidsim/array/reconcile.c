@@ -16,6 +16,16 @@ static void correct(const struct survey *survey, u32 index, u32 truth, struct rs
 			      rs_roster_member(&survey->array->roster, index), REQ_OP_WRITE);
 }
 
+/* For whole sectors.  memcmp() must find the first difference, and would be a third of a scrub. */
+static bool differ(const u64 *a, const u64 *b, u32 bytes)
+{
+	u64 difference = 0;
+
+	for (const u64 *end = a + bytes / sizeof(*a); a < end; a += 4, b += 4)
+		difference |= (a[0] ^ b[0]) | (a[1] ^ b[1]) | (a[2] ^ b[2]) | (a[3] ^ b[3]);
+	return difference;
+}
+
 /* Holds a member's strip against the strip @truth, and corrects it run by run. */
 static void compare(struct survey *survey, u32 index, u32 truth, struct rs_span rows)
 {
@@ -23,8 +33,8 @@ static void compare(struct survey *survey, u32 index, u32 truth, struct rs_span 
 	struct rs_span wrong = { rows.start, rows.start };
 
 	rs_for_each_cell(cell, rows) {
-		if (memcmp(rs_grid_at(grid, index, cell.start), rs_grid_at(grid, truth, cell.start),
-			   rs_span_bytes(cell)) != 0) {
+		if (differ(rs_grid_at(grid, index, cell.start), rs_grid_at(grid, truth, cell.start),
+			   rs_span_bytes(cell))) {
 			__set_bit((cell.start - grid->top_row) / RS_CELL_ROWS, survey->differing);
 		} else {
 			correct(survey, index, truth, wrong);

@@ -149,7 +149,7 @@ static bool recover_old_strip(struct rs_workspace *space, u32 index)
 
 			if (!recover(sheet, index, rows))
 				return false;
-			rs_grid_copy(&space->grid, rs_old_strip(space, index), &sheet->grid, index,
+			rs_grid_copy(&space->grid, space->old_strip[index], &sheet->grid, index,
 				     rows);
 			rest.start = rows.end;
 		}

@@ -97,7 +97,7 @@ int rs_request_map(struct dm_target *ti, struct bio *bio)
 		bio_io_error(bio);
 	else if (op == RS_OP_WRITE && array->geo.level != RS_LEVEL_0 &&
 		 (array->geo.level == RS_LEVEL_5 || rs_setting(array, RS_OPT_WRITE_COPY)))
-		rs_batch_add_write(request);
+		rs_batch_add(request);
 	else
 		rs_direct_start(request);
 	return DM_MAPIO_SUBMITTED;
@@ -153,7 +153,7 @@ static bool remapped_done(struct rs_request *request, u32 sectors, u64 latency_n
 	if (unlikely(!served)) {
 		request->member = NULL;
 		request->bio->bi_status = BLK_STS_OK;
-		rs_batch_add_read(request, BIT_ULL(index));
+		rs_batch_retry_read(request, BIT_ULL(index));
 		return false;
 	}
 

@@ -73,7 +73,7 @@ void rs_sheet_xor(struct rs_sheet *sheet, u32 strip, struct rs_span rows, u64 me
 
 	while (members)
 		sources[count++] = rs_pop_member(&members);
-	rs_grid_xor(&sheet->grid, strip, rows, sources, count);
+	rs_grid_xor(&sheet->grid, strip, rows, sources, count, false);
 }
 
 /* Ends on a cell where it can: a disk with 4 KiB sectors heals only if one is written whole. */

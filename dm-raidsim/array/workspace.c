@@ -71,17 +71,33 @@ static u64 first_copies(const struct rs_geometry *geo, u64 members)
 	return firsts;
 }
 
-u32 rs_new_strip(const struct rs_workspace *space, u32 index)
-{
-	return space->nr_old +
-	       hweight64(space->fresh & (first_copies(&space->array->geo, BIT_ULL(index)) - 1));
-}
-
 static u64 fresh_members(const struct rs_workspace *space, const struct rs_band *band)
 {
 	if (!space->write)
 		return band->data & ~band->read;
 	return first_copies(&space->array->geo, band->data | band->write);
+}
+
+/* Returns how many there are. */
+static u32 number_strips(struct rs_workspace *space)
+{
+	const struct rs_geometry *geo = &space->array->geo;
+	u32 strips = 0;
+
+	space->fresh = 0;
+	for (u32 i = 0; i < space->plan.nr_bands; i++)
+		space->fresh |= fresh_members(space, &space->plan.bands[i]);
+
+	for (u64 rest = space->plan.read; rest;)
+		space->old_strip[rs_pop_member(&rest)] = strips++;
+	for (u64 rest = space->fresh; rest; strips++) {
+		const u32 index = rs_pop_member(&rest);
+
+		space->new_strip[index] = strips;
+		for (u64 copies = rs_is_mirrored(geo) ? rs_peers(geo, index) : 0; copies;)
+			space->new_strip[rs_pop_member(&copies)] = strips;
+	}
+	return strips;
 }
 
 static bool lay_out_grid(struct rs_workspace *space)
@@ -90,14 +106,9 @@ static bool lay_out_grid(struct rs_workspace *space)
 	struct rs_grid *grid = &space->grid;
 	size_t cells;
 
-	space->nr_old = hweight64(space->plan.read);
-	space->fresh = 0;
-	for (u32 i = 0; i < space->plan.nr_bands; i++)
-		space->fresh |= fresh_members(space, &space->plan.bands[i]);
-
 	grid->top_row = round_down(rows.start, RS_CELL_ROWS);
 	grid->height = DIV_ROUND_UP(rows.end - grid->top_row, RS_CELL_ROWS);
-	cells = (space->nr_old + hweight64(space->fresh)) * grid->height;
+	cells = (size_t)number_strips(space) * grid->height;
 
 	if (cells > RS_INLINE_CELLS) {
 		grid->cells = kcalloc(cells, sizeof(*grid->cells),
@@ -121,7 +132,7 @@ static bool borrow_data(struct rs_workspace *space)
 	bool all = true;
 
 	for (struct chunk chunk = before_first_chunk(space); next_chunk(space, &chunk);)
-		all &= rs_grid_borrow(&space->grid, rs_new_strip(space, chunk.index), chunk.rows,
+		all &= rs_grid_borrow(&space->grid, space->new_strip[chunk.index], chunk.rows,
 				      &chunk.cursor);
 	return all;
 }
@@ -129,7 +140,7 @@ static bool borrow_data(struct rs_workspace *space)
 static void copy_data(struct rs_workspace *space)
 {
 	for (struct chunk chunk = before_first_chunk(space); next_chunk(space, &chunk);)
-		rs_grid_fill(&space->grid, rs_new_strip(space, chunk.index), chunk.rows,
+		rs_grid_fill(&space->grid, space->new_strip[chunk.index], chunk.rows,
 			     &chunk.cursor);
 }
 
@@ -153,9 +164,9 @@ static void want_pages(struct rs_workspace *space)
 		const struct rs_band *band = &space->plan.bands[i];
 
 		for (u64 rest = band->read; rest;)
-			want_cells(space, rs_old_strip(space, rs_pop_member(&rest)), band->rows);
+			want_cells(space, space->old_strip[rs_pop_member(&rest)], band->rows);
 		for (u64 rest = fresh_members(space, band); rest;)
-			want_cells(space, rs_new_strip(space, rs_pop_member(&rest)), band->rows);
+			want_cells(space, space->new_strip[rs_pop_member(&rest)], band->rows);
 	}
 }
 
@@ -223,13 +234,14 @@ void rs_workspace_put(struct rs_workspace *space)
 static void combine(struct rs_workspace *space, u32 target, struct rs_span rows, u64 old, u64 new)
 {
 	u8 sources[RS_INLINE_CELLS];
+	const bool spoil = old && space->write;
 	u32 count = 0;
 
 	while (old)
-		sources[count++] = rs_old_strip(space, rs_pop_member(&old));
+		sources[count++] = space->old_strip[rs_pop_member(&old)];
 	while (new)
-		sources[count++] = rs_new_strip(space, rs_pop_member(&new));
-	rs_grid_xor(&space->grid, rs_new_strip(space, target), rows, sources, count);
+		sources[count++] = space->new_strip[rs_pop_member(&new)];
+	rs_grid_xor(&space->grid, space->new_strip[target], rows, sources, count, spoil);
 }
 
 static void xor_parity(struct rs_workspace *space, const struct rs_band *band)
@@ -268,7 +280,7 @@ void rs_workspace_deliver(struct rs_workspace *space)
 	for (struct chunk chunk = before_first_chunk(space); next_chunk(space, &chunk);)
 		rs_grid_deliver(&space->grid,
 				space->fresh & BIT_ULL(chunk.index) ?
-					rs_new_strip(space, chunk.index) :
-					rs_old_strip(space, chunk.index),
+					space->new_strip[chunk.index] :
+					space->old_strip[chunk.index],
 				chunk.rows, &chunk.cursor);
 }

@@ -22,7 +22,8 @@ struct rs_workspace {
 	bool write;
 
 	u64 fresh; /* the members with new strips */
-	u32 nr_old;
+	u8 old_strip[RS_MAX_MEMBERS];
+	u8 new_strip[RS_MAX_MEMBERS];
 	u32 wanted_pages;
 	struct rs_grid grid;
 	struct rs_bundle bundle;
@@ -35,13 +36,6 @@ static inline struct rs_span rs_plan_rows(const struct rs_plan *plan)
 				 plan->bands[plan->nr_bands - 1].rows.end };
 }
 
-static inline u32 rs_old_strip(const struct rs_workspace *space, u32 index)
-{
-	return hweight64(space->plan.read & (BIT_ULL(index) - 1));
-}
-
-u32 rs_new_strip(const struct rs_workspace *space, u32 index);
-
 /* Takes memory for the plan and, for a write, fills it.  Fails if memory is short. */
 bool rs_workspace_get(struct rs_workspace *space);
 
@@ -50,7 +44,10 @@ void rs_workspace_insist(struct rs_workspace *space);
 
 void rs_workspace_put(struct rs_workspace *space);
 
-/* After the reads: works out the parity of a write, or the lost data of a read. */
+/*
+ * After the reads: works out the lost data of a read, or the parity of a write.
+ * A write's old strips are spoilt.
+ */
 void rs_workspace_xor(struct rs_workspace *space);
 
 /* Copies the data of a read to its caller. */
