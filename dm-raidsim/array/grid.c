@@ -1,13 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <linux/highmem.h>
-#include <linux/raid/xor.h>
 
+#include "compat.h"
 #include "cursor.h"
 #include "grid.h"
 
 #ifdef CONFIG_HIGHMEM
 #error "The array addresses its callers' pages directly, which takes a kernel without highmem"
 #endif
+
+/* The kernel's routines take no more in one pass. */
+#define XOR_SOURCES 4
 
 static void copy(void *to, void *from, u32 bytes)
 {
@@ -47,12 +50,12 @@ void rs_grid_xor(const struct rs_grid *grid, u32 strip, struct rs_span rows, con
 
 		target = rs_grid_at(grid, strip, cell.start);
 		while (done < count) {
-			void *blocks[MAX_XOR_BLOCKS];
+			void *blocks[XOR_SOURCES];
 			u32 taken = 0;
 
-			while (done < count && taken < MAX_XOR_BLOCKS)
+			while (done < count && taken < XOR_SOURCES)
 				blocks[taken++] = rs_grid_at(grid, sources[done++], cell.start);
-			xor_blocks(taken, rs_span_bytes(cell), target, blocks);
+			xor_gen(target, blocks, taken, rs_span_bytes(cell));
 		}
 	}
 }
