@@ -2,6 +2,7 @@
 #include <linux/module.h>
 #include <linux/slab.h>
 
+#include "../compat.h"
 #include "cache.h"
 #include "enclosure.h"
 #include "faults.h"
@@ -61,7 +62,8 @@ static int open_device(struct rs_disk *disk, const char *path)
 static int create_pools(struct rs_disk *disk)
 {
 	disk->scratch = alloc_page(GFP_KERNEL);
-	disk->workqueue = alloc_workqueue("raidsim-disk", WQ_MEM_RECLAIM | WQ_HIGHPRI, 1);
+	disk->workqueue =
+		alloc_workqueue("raidsim-disk", WQ_MEM_RECLAIM | WQ_HIGHPRI | WQ_PERCPU, 1);
 	if (disk->cache_bytes)
 		disk->cache = rs_cache_create(disk->dev->bdev, disk->cache_bytes);
 	if (!disk->scratch || !disk->workqueue || (disk->cache_bytes && !disk->cache) ||
