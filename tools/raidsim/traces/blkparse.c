@@ -12,7 +12,18 @@
 #include "traces/format.h"
 #include "util/units.h"
 
-enum { DEVICE, CPU, SEQUENCE, SECONDS, PID, EVENT, RWBS, SECTOR, PLUS, SECTORS };
+enum {
+	DEVICE,
+	CPU,
+	SEQUENCE,
+	SECONDS,
+	PID,
+	EVENT,
+	RWBS,
+	SECTOR,
+	PLUS,
+	SECTORS
+};
 
 static bool is_device(const char *text)
 {

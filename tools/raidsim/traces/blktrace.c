@@ -10,7 +10,11 @@
 #define MINOR_BITS 20
 
 /* Where the fields lie.  Most installed headers do not know version 8 yet. */
-enum { TIME_AT = 8, SECTOR_AT = 16, BYTES_AT = 24 };
+enum {
+	TIME_AT = 8,
+	SECTOR_AT = 16,
+	BYTES_AT = 24
+};
 
 static const struct layout {
 	unsigned int version, bytes;
@@ -40,7 +44,8 @@ static bool recognise(struct raw *raw, const void *bytes)
 	raw->big_endian = raw->bytes[0] == BLK_IO_TRACE_MAGIC >> 24;
 	for (size_t i = 0; i < ARRAY_SIZE(layouts); i++) {
 		raw->layout = &layouts[i];
-		if (field(raw, 0, BLKTRACE_MAGIC_BYTES) == (BLK_IO_TRACE_MAGIC | layouts[i].version))
+		if (field(raw, 0, BLKTRACE_MAGIC_BYTES) ==
+		    (BLK_IO_TRACE_MAGIC | layouts[i].version))
 			return true;
 	}
 	return false;

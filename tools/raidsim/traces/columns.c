@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The formats that are tables: one request a line, in fixed columns. */
+#include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
 
@@ -20,16 +21,14 @@ static bool read_op(struct row *row, unsigned int index, const char *read, const
 		    struct record *record)
 {
 	const char *const word = row->fields[index];
+	char phrase[32];
 
-	if (!strcasecmp(word, read))
-		record->request.op = TRACE_READ;
-	else if (!strcasecmp(word, write))
-		record->request.op = TRACE_WRITE;
-	else
-		return row_refuse(row, "the direction '%.40s' is neither %s nor %s", word, read,
-				  write);
-	record->is_request = true;
-	return true;
+	record->request.op = strcasecmp(word, write) ? TRACE_READ : TRACE_WRITE;
+	record->is_request = record->request.op == TRACE_WRITE || !strcasecmp(word, read);
+	if (record->is_request)
+		return true;
+	snprintf(phrase, sizeof(phrase), "is neither %s nor %s", read, write);
+	return row_refuse_field(row, index, "direction", phrase);
 }
 
 static bool read_extent(struct row *row, unsigned int index, u64 offset_unit_bytes,

@@ -38,7 +38,8 @@ static int next_request(struct source *source, struct source_request *fitted)
 		feed->left_out++;
 	}
 	if (!found && !feed->end_bytes)
-		return error_at(trace_facts(feed->trace)->name, 0, "the trace has no read or write");
+		return error_at(trace_facts(feed->trace)->name, 0,
+				"the trace has no read or write");
 	return found;
 }
 
@@ -67,12 +68,14 @@ void feed_report(const struct feed *feed, struct result *result)
 		result_note(result,
 			    "The trace reaches %s and the device holds %s, so addresses wrapped "
 			    "around: seeks are shorter and caches hit more than they did.",
-			    units_size(feed->end_bytes).text, units_size(feed->capacity_bytes).text);
+			    units_size(feed->end_bytes).text,
+			    units_size(feed->capacity_bytes).text);
 	else if (factor < SMALL_WRAP_FACTOR)
 		result_note(result,
 			    "The trace reaches only %s of the device's %s, which flatters disks: "
 			    "their heads stay in the fastest part.",
-			    units_size(feed->end_bytes).text, units_size(feed->capacity_bytes).text);
+			    units_size(feed->end_bytes).text,
+			    units_size(feed->capacity_bytes).text);
 	if (feed->widened)
 		result_note(result, "Requests widened to the device's blocks of %llu bytes: %llu.",
 			    feed->block_bytes, feed->widened);

@@ -17,18 +17,12 @@
 #define MQSIM_GAP_MIN 10000
 
 const char *const format_names[] = {
-	[FORMAT_AUTO] = "auto",
-	[FORMAT_BLKREPLAY] = "blkreplay",
-	[FORMAT_SPC] = "spc",
-	[FORMAT_MSR] = "msr",
-	[FORMAT_ALIBABA] = "alibaba",
-	[FORMAT_TENCENT] = "tencent",
-	[FORMAT_DISKSIM] = "disksim",
-	[FORMAT_MQSIM] = "mqsim",
-	[FORMAT_FIO] = "fio",
-	[FORMAT_BLKPARSE] = "blkparse",
-	[FORMAT_BLKTRACE] = "blktrace",
-	[FORMAT_COUNT] = NULL,
+	[FORMAT_AUTO] = "auto",		[FORMAT_BLKREPLAY] = "blkreplay",
+	[FORMAT_SPC] = "spc",		[FORMAT_MSR] = "msr",
+	[FORMAT_ALIBABA] = "alibaba",	[FORMAT_TENCENT] = "tencent",
+	[FORMAT_DISKSIM] = "disksim",	[FORMAT_MQSIM] = "mqsim",
+	[FORMAT_FIO] = "fio",		[FORMAT_BLKPARSE] = "blkparse",
+	[FORMAT_BLKTRACE] = "blktrace", [FORMAT_COUNT] = NULL,
 };
 
 const struct format *const format_table[FORMAT_COUNT] = {
@@ -79,8 +73,8 @@ static void take_sample(struct sample *sample, char *text, size_t size)
 
 static void try_line(struct trial *trial, const char *line)
 {
-	const struct format *const format = format_table[trial->id];
 	__autofree char *copy = alloc_string(line);
+	const struct format *const format = format_table[trial->id];
 	struct format_clock clock = { .unit_ns = 1 };
 	struct record record = {};
 	struct row row;
@@ -136,8 +130,9 @@ static int refuse_unknown(const struct reader *reader, const struct sample *samp
 					"save numbers with no separators, or give --format",
 					field);
 	}
-	return error_at(name, 0,
-			"no trace format fits; with --format, the error will say which line is wrong");
+	return error_at(
+		name, 0,
+		"no trace format fits; with --format, the error will say which line is wrong");
 }
 
 /* The two simulators' files have the same columns, and differ in the unit of time alone. */

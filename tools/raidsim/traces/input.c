@@ -9,7 +9,8 @@
 int input_open(struct input *input, struct reader *reader, const struct format_choice *choice,
 	       bool skip_damaged)
 {
-	*input = (struct input){ .reader = reader, .choice = *choice, .skip_damaged = skip_damaged };
+	*input =
+		(struct input){ .reader = reader, .choice = *choice, .skip_damaged = skip_damaged };
 	names_init(&input->preamble);
 	if (format_detect(reader, &input->choice))
 		return ERROR_FAILURE;
@@ -26,8 +27,8 @@ void input_close(struct input *input)
 /* Returns 0 if reading is to go on. */
 static int report_damage(struct input *input, const char *problem)
 {
-	const char *const name = reader_name(input->reader);
 	__autofree char *place = NULL;
+	const char *const name = reader_name(input->reader);
 
 	if (input->choice.id == FORMAT_BLKTRACE)
 		place = alloc_printf("%s: record %llu, at byte %llu", name, input->binary.records,
@@ -114,8 +115,9 @@ int input_next(struct input *input, struct names *volumes, struct trace_request 
 		return 0;
 	for (;;) {
 		struct record record = {};
-		const int found = input->choice.id == FORMAT_BLKTRACE ? next_binary(input, &record) :
-									next_line(input, &record);
+		const int found = input->choice.id == FORMAT_BLKTRACE ?
+					  next_binary(input, &record) :
+					  next_line(input, &record);
 		const char *problem;
 
 		if (found <= 0)

@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "traces/row.h"
 
+#include <ctype.h>
 #include <stdio.h>
 
 #include "traces/request.h"
+#include "util/alloc.h"
 #include "util/csv.h"
+#include "util/text.h"
 
 #define EXPONENT_MAX 40
 #define QUOTED_FIELD_MAX 40
@@ -43,6 +46,17 @@ static unsigned int split_at_blanks(char *line, char **fields)
 	return count;
 }
 
+/* A spreadsheet's "#N/A" or "#REF!" in a request's first cell is damage, and no comment. */
+static bool is_comment(const struct row *row)
+{
+	const char *const first = row->fields[0];
+
+	if (*first != '#')
+		return false;
+	return row->separator == ROW_BLANKS || is_digit(first[1]) ||
+	       first[strspn(first, "#/0!?ABCDEFGHIJKLMNOPQRSTUVWXYZ")] || !row_resembles_data(row);
+}
+
 void row_split(struct row *row, char *line, char separator)
 {
 	unsigned int count;
@@ -54,8 +68,10 @@ void row_split(struct row *row, char *line, char separator)
 	count = min_t(unsigned int, count, ROW_FIELDS_MAX);
 	while (count && !*row->fields[count - 1])
 		count--;
-	row->count = count && *row->fields[0] == '#' ? 0 : count;
+	row->count = count;
 	row->separator = separator;
+	if (count && is_comment(row))
+		row->count = 0;
 }
 
 bool row_refuse(struct row *row, const char *format, ...)
@@ -70,8 +86,14 @@ bool row_refuse(struct row *row, const char *format, ...)
 
 bool row_refuse_field(struct row *row, unsigned int index, const char *name, const char *phrase)
 {
-	return row_refuse(row, "the %s '%.*s' %s", name, QUOTED_FIELD_MAX, row->fields[index],
-			  phrase);
+	__autofree char *valid = NULL;
+	char shown[QUOTED_FIELD_MAX + 1];
+
+	snprintf(shown, sizeof(shown), "%s", row->fields[index]);
+	for (char *c = shown; *c; c++)
+		*c = iscntrl((u8)*c) ? '?' : *c;
+	valid = text_valid_utf8(shown);
+	return row_refuse(row, "the %s '%s' %s", name, valid, phrase);
 }
 
 /* Digits beyond what 64 bits hold are dropped. */
@@ -159,7 +181,7 @@ bool row_whole(struct row *row, unsigned int index, const char *name, u64 *value
 
 bool row_bytes(struct row *row, unsigned int index, const char *name, u64 unit_bytes, u64 *bytes)
 {
-	u64 units;
+	u64 units = 0;
 
 	if (!row_whole(row, index, name, &units))
 		return false;

@@ -19,7 +19,11 @@
 struct stream {
 	struct input input;
 	struct trace_request head;
-	enum { HEAD_WANTED, HEAD_READY, HEAD_NONE } state;
+	enum {
+		HEAD_WANTED,
+		HEAD_READY,
+		HEAD_NONE
+	} state;
 };
 
 struct trace {
@@ -114,45 +118,52 @@ static int add_files(struct trace *trace, char *const *paths, size_t count)
 	return 0;
 }
 
-/* A pattern for the files of all CPUs if @path may name a blktrace recording, else NULL. */
-static char *per_cpu_pattern(const char *path)
+/* The length of @path without its ".blktrace.CPU", if it has that. */
+static size_t stem_length(const char *path)
 {
-	const char *const infix = strstr(basename(path), PER_CPU_INFIX);
-	const bool exists = !strcmp(path, "-") || !access(path, F_OK);
-	const char *const stem_end = infix ?: path + strlen(path);
+	size_t length = strlen(path);
+
+	for (const char *at = basename(path); (at = strstr(at, PER_CPU_INFIX)); at++) {
+		if (isdigit((u8)at[strlen(PER_CPU_INFIX)]))
+			length = (size_t)(at - path);
+	}
+	return length;
+}
+
+static char *per_cpu_pattern(const char *path, size_t stem)
+{
 	char *pattern = NULL;
 
-	if (exists != !!infix)
-		return NULL;
-	for (const char *c = path; c < stem_end; c++)
+	for (const char *c = path; c < path + stem; c++)
 		alloc_append(&pattern, "%s%c", strchr("*?[\\", *c) ? "\\" : "", *c);
 	alloc_append(&pattern, PER_CPU_INFIX "[0-9]*");
 	return pattern;
 }
 
-/* What follows the CPU's number: "" or ".gz", say.  NULL if there is no such number. */
-static const char *after_cpu(const char *path)
+/* What follows the CPU's number: "" or ".gz", say. */
+static const char *after_cpu(const char *path, size_t stem)
 {
-	const char *cpu = strstr(basename(path), PER_CPU_INFIX);
+	const char *const cpu = path + stem + strlen(PER_CPU_INFIX);
 
-	if (!cpu)
-		return NULL;
-	cpu += strlen(PER_CPU_INFIX);
-	return isdigit((u8)*cpu) ? cpu + strspn(cpu, "0123456789") : NULL;
+	return cpu + strspn(cpu, "0123456789");
 }
 
+/* A recording is named by one of its files, or by a stem that is no file itself. */
 static int add_recording(struct trace *trace, char *path)
 {
-	__autofree char *pattern = per_cpu_pattern(path);
-	const char *ending = after_cpu(path);
+	const size_t stem = stem_length(path);
+	__autofree char *pattern = per_cpu_pattern(path, stem);
+	const bool exists = !strcmp(path, "-") || !access(path, F_OK);
+	const bool has_cpu = path[stem];
+	const char *ending;
 	int result = 0;
 	glob_t found;
 
-	if (!pattern || (!ending && !access(path, F_OK)) || glob(pattern, 0, NULL, &found))
+	if (exists != has_cpu || glob(pattern, 0, NULL, &found))
 		return add_files(trace, &path, 1);
-	ending = ending ?: after_cpu(found.gl_pathv[0]);
+	ending = after_cpu(has_cpu ? path : found.gl_pathv[0], stem);
 	for (size_t i = 0; i < found.gl_pathc && !result; i++) {
-		if (!strcmp(after_cpu(found.gl_pathv[i]), ending))
+		if (!strcmp(after_cpu(found.gl_pathv[i], stem), ending))
 			result = add_files(trace, &found.gl_pathv[i], 1);
 	}
 	globfree(&found);
@@ -266,7 +277,8 @@ static int refuse_empty(const struct trace *trace)
 	if (list && wanted && !names_contain(&facts->volumes, wanted))
 		return error_at(facts->name, 0, "no volume '%s'; there are: %s", wanted, list);
 	if (facts->format == FORMAT_BLKPARSE || facts->format == FORMAT_BLKTRACE)
-		return error_at(facts->name, 0, "no queue (Q) event; record with 'blktrace -a queue'");
+		return error_at(facts->name, 0,
+				"no queue (Q) event; record with 'blktrace -a queue'");
 	return error_at(facts->name, 0, "the trace holds no request");
 }
 
