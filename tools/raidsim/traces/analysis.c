@@ -28,17 +28,17 @@ static unsigned int class_of(u64 bytes)
 	return 65 - (unsigned int)__builtin_clzll((bytes - 1) / SECTOR_BYTES);
 }
 
-u64 analysis_class_bytes(unsigned int class)
+u64 analysis_class_bytes(unsigned int index)
 {
-	return class ? (u64)SECTOR_BYTES << (class - 1) : 0;
+	return index ? (u64)SECTOR_BYTES << (index - 1) : 0;
 }
 
 static struct analysis_volume *find_volume(struct analysis *analysis, unsigned int number)
 {
 	while (analysis->nr_volumes <= number) {
-		analysis->volumes = alloc_grow(analysis->volumes, analysis->nr_volumes,
-					       &analysis->volumes_capacity,
-					       sizeof(*analysis->volumes));
+		analysis->volumes =
+			alloc_grow(analysis->volumes, analysis->nr_volumes,
+				   &analysis->volumes_capacity, sizeof(*analysis->volumes));
 		analysis->volumes[analysis->nr_volumes++] = (struct analysis_volume){};
 	}
 	return &analysis->volumes[number];

@@ -18,7 +18,10 @@ struct analysis_volume {
 	u64 last_end_bytes;
 };
 
-enum { RATE_REQUESTS = 0, RATE_BYTES = 2 }; /* columns of the rates, a pair each */
+enum {
+	RATE_REQUESTS = 0,
+	RATE_BYTES = 2
+}; /* columns of the rates, a pair each */
 
 struct analysis {
 	u64 requests[TRACE_OPS];
@@ -45,7 +48,7 @@ void analysis_add(struct analysis *analysis, const struct trace_request *request
 void analysis_finish(struct analysis *analysis);
 
 /* The most bytes that a size or a distance of this class can be. */
-u64 analysis_class_bytes(unsigned int class);
+u64 analysis_class_bytes(unsigned int index);
 
 /* Adds the figures, tables and charts to @result. */
 void analysis_report(const struct analysis *analysis, const struct trace_facts *facts,

@@ -48,10 +48,10 @@ static int used_classes(const u64 (*counts)[2], int *first)
 	int last = -1;
 
 	*first = ANALYSIS_CLASSES;
-	for (int class = 0; class < ANALYSIS_CLASSES; class++) {
-		if (counts[class][0] || counts[class][1]) {
-			*first = min(*first, class);
-			last = class;
+	for (int i = 0; i < ANALYSIS_CLASSES; i++) {
+		if (counts[i][0] || counts[i][1]) {
+			*first = min(*first, i);
+			last = i;
 		}
 	}
 	return last;
@@ -69,19 +69,19 @@ static void report_classes(struct result_table *table, struct chart *chart, cons
 			chart_series(chart, CHART_STACKED, "%s", keys[side]);
 
 		result_column(table, keys[side], labels[side]);
-		for (int class = first; class <= last; class++) {
-			const u64 bytes = analysis_class_bytes(class);
+		for (int i = first; i <= last; i++) {
+			const u64 bytes = analysis_class_bytes(i);
 
 			chart_point(series, chart_category(chart, units_size(bytes).text),
-				    (double)counts[class][side]);
+				    (double)counts[i][side]);
 		}
 	}
-	for (int class = first; class <= last; class++) {
-		if (!counts[class][0] && !counts[class][1])
+	for (int i = first; i <= last; i++) {
+		if (!counts[i][0] && !counts[i][1])
 			continue;
-		result_cell(table, (double)analysis_class_bytes(class));
-		result_cell(table, (double)counts[class][0]);
-		result_cell(table, (double)counts[class][1]);
+		result_cell(table, (double)analysis_class_bytes(i));
+		result_cell(table, (double)counts[i][0]);
+		result_cell(table, (double)counts[i][1]);
 	}
 }
 
@@ -102,8 +102,8 @@ static void report_seeks(const struct analysis *analysis, struct result *result)
 	struct result_table *const table = result_table(result, "seeks", title);
 	double seeks = 0;
 
-	for (unsigned int class = 0; class < ANALYSIS_CLASSES; class++)
-		seeks += (double)(analysis->seeks[class][0] + analysis->seeks[class][1]);
+	for (unsigned int i = 0; i < ANALYSIS_CLASSES; i++)
+		seeks += (double)(analysis->seeks[i][0] + analysis->seeks[i][1]);
 	result_figure(result, "sequential_pct", "Sequential",
 		      100 * ratio((double)analysis->seeks[0][0], seeks));
 	result_figure(result, "mean_seek_bytes", "Mean seek distance",
@@ -120,11 +120,7 @@ static void draw_pair(struct chart *chart, const struct bins *bins, unsigned int
 		struct chart_series *const series =
 			chart_series(chart, CHART_STEPS, "%s", directions[write]);
 
-		/* The last point is given twice, to draw the last step. */
-		for (unsigned int i = 0; bins->count && i <= bins->count; i++)
-			chart_point(series, i * x_step,
-				    (double)bins->cells[min(i, bins->count - 1)][column + write] *
-					    y_scale);
+		bins_draw(bins, column + write, series, x_step, y_scale);
 	}
 }
 
@@ -142,9 +138,11 @@ static void report_rates(const struct bins *rates, struct result *result)
 	for (unsigned int i = 0; i < rates->count; i++) {
 		result_cell(table, i * width_s);
 		for (unsigned int write = 0; write < 2; write++)
-			result_cell(table, (double)rates->cells[i][RATE_REQUESTS + write] / width_s);
+			result_cell(table,
+				    (double)rates->cells[i][RATE_REQUESTS + write] / width_s);
 		for (unsigned int write = 0; write < 2; write++)
-			result_cell(table, (double)rates->cells[i][RATE_BYTES + write] / MIB / width_s);
+			result_cell(table,
+				    (double)rates->cells[i][RATE_BYTES + write] / MIB / width_s);
 	}
 	draw_pair(result_chart(result, "iops", "Requests over time", "Time (s)", "Requests/s"),
 		  rates, RATE_REQUESTS, width_s, 1 / width_s);
@@ -202,7 +200,8 @@ static void report_footprint(const struct footprint *footprint, struct result *r
 		if (i && window->length_s > footprint->now_s)
 			break;
 		result_cell(table, (double)window->length_s);
-		result_cell(table, round(footprint_mean_pages(footprint, i) * FOOTPRINT_PAGE_BYTES));
+		result_cell(table,
+			    round(footprint_mean_pages(footprint, i) * FOOTPRINT_PAGE_BYTES));
 		result_cell(table, (double)window->peak_pages * FOOTPRINT_PAGE_BYTES);
 		draw_window(chart, window, units_time(window->length_s * NSEC_PER_SEC).text);
 	}
@@ -248,6 +247,7 @@ void analysis_report(const struct analysis *analysis, const struct trace_facts *
 	report_footprint(&analysis->footprint, result);
 	report_volumes(analysis, &facts->volumes, result);
 	if (!analysis->has_subsecond_times && analysis->peak_second_requests > 1)
-		result_note(result, "Every time is a whole second, so each second's requests arrive "
-				    "at once in a replay or a prediction.");
+		result_note(result,
+			    "Every time is a whole second, so each second's requests arrive "
+			    "at once in a replay or a prediction.");
 }

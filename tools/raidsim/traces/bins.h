@@ -3,7 +3,7 @@
 #ifndef RAIDSIM_TRACES_BINS_H
 #define RAIDSIM_TRACES_BINS_H
 
-#include "core/types.h"
+#include "results/chart.h"
 
 #define BINS_MAX 256
 #define BINS_COLUMNS 6
@@ -20,6 +20,9 @@ struct bins {
 };
 
 void bins_widen(struct bins *bins);
+/* Adds a column to a series of steps, each @x_step wide. */
+void bins_draw(const struct bins *bins, unsigned int column, struct chart_series *series,
+	       double x_step, double y_scale);
 
 /* The columns of the bin that holds @step. */
 static inline u64 *bins_at(struct bins *bins, u64 step)

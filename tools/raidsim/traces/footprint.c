@@ -33,7 +33,8 @@ void footprint_settle(struct footprint *footprint)
 {
 	for (unsigned int i = 0; i < FOOTPRINT_WINDOWS; i++) {
 		struct footprint_window *const window = &footprint->windows[i];
-		u64 *const most = bins_at(&window->history, footprint->now_s / (window->length_s ?: 1));
+		u64 *const most =
+			bins_at(&window->history, footprint->now_s / (window->length_s ?: 1));
 
 		*most = max(*most, window->pages);
 		window->peak_pages = max(window->peak_pages, window->pages);

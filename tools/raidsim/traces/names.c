@@ -42,8 +42,8 @@ static bool is_named(const char *whole, const char *name, const char *suffix)
 
 static void add(struct names *names, const char *name, const char *suffix)
 {
-	names->texts = alloc_grow(names->texts, names->count, &names->capacity,
-				    sizeof(*names->texts));
+	names->texts =
+		alloc_grow(names->texts, names->count, &names->capacity, sizeof(*names->texts));
 	names->texts[names->count++] =
 		suffix ? alloc_printf("%s_%s", name, suffix) : alloc_string(name);
 }

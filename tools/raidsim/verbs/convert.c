@@ -78,7 +78,8 @@ const struct verb verb_convert = {
 	.min_operands = 1,
 	.max_operands = VERB_ANY_NUMBER,
 	.summary = "turn a block trace into a fio iolog or a blkreplay load",
-	.description = "TRACE may be gzipped, and is - for standard input.  Several are merged by time.",
+	.description =
+		"TRACE may be gzipped, and is - for standard input.  Several are merged by time.",
 	.example = "raidsim convert hm_0.csv.gz --device /dev/mapper/test --output hm_0.iolog\n"
 		   "raidsim convert sda.blktrace.0 --to blkreplay --start 1h --duration 10min",
 	.options = options,

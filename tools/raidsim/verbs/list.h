@@ -27,9 +27,12 @@ HEADING("Predict")
 VERB(predict)
 VERB(sweep)
 VERB(fit)
+VERB(calibrate)
 
 HEADING("Work with block traces")
+VERB(analyze)
 VERB(convert)
+VERB(replay)
 
 HEADING("Reproduce published experiments")
 VERB(experiment)
