@@ -40,6 +40,7 @@ teardown() {
 		echo "$EUID $PWD $1 $(<../host-file)"
 		[[ $(uname -r) == 6.12.* && -d /sys/module/dm_raidsim ]]
 		raidsim --version >version
+		perl -e "open F, q(+>>log); for (1..3) { syswrite F, \$_; system q(sync log) }"
 		modprobe brd && test -b /dev/ram0
 		touch "/run/$2" "/dev/shm/$2" "/etc/$2"
 		sleep 1000 &
@@ -49,6 +50,7 @@ teardown() {
 	[[ $output == "0 $PWD \"\$quoted\" * seen" ]]
 	[[ $stderr == "to stderr" ]]
 	[[ $(<version) == "$(raidsim --version)" ]]
+	[[ $(<log) == 123 ]]
 	[[ ! -e /run/private-$$ && ! -e /dev/shm/private-$$ && ! -e /etc/private-$$ ]]
 	[[ $(head -n 2 first.out) == 6.1.*$'\n2' ]]
 	[[ $(tail -n +3 first.out | wc -c) == 300000 ]]
