@@ -34,10 +34,12 @@ def plan($rounds; $known):
 
 def fio_samples($measure):
   .jobs[] | select(.jobname != "warm-up") | .jobname as $load
+  | ."job options".runtime as $planned
   | if .write.total_ios > 0 then .write else .read end
   | { $load } + if $measure == "throughput"
       then { value: .iops, p99_us: (.lat_ns.percentile["99.000000"] / 1000) }
-      elif .runtime > 400 then empty  # The clock leapt while the guest waited for the host.
+      # The clock leaps if the guest has to wait for the host.
+      elif .runtime > 1.2 * ($planned | rtrimstr("ms") | tonumber) then empty
       else { value: (1e9 / .iops) } end;
 
 def samples:
