@@ -3,6 +3,7 @@
 #
 # raidsim create, status and remove, and what create refuses.
 # needs: quick
+# shellcheck disable=SC2086,SC2154 # the libraries set these variables, each to one word
 
 load lib/common
 load lib/tool
@@ -21,7 +22,6 @@ load lib/tool
 
 @test "sizes are read as people type them, and options reach the table" {
 	for shape in "--unit 64k:128" "--unit=40KiB:80" "--unit 1.5M:3072" "--stripe 1mb:1024"; do
-		# shellcheck disable=SC2086 # an option and its value
 		raidsim create a -q --level RAID5 ${shape%:*} --null 3 --member-size 0.75g
 		says "raidsim 5 ${shape#*:} 3 " dmsetup table a
 		raidsim remove a
@@ -54,7 +54,6 @@ load lib/tool
 	ram_members 3 2M
 	for case in ":0" "--volatile:0" "--assume-clean:16"; do
 		scribble /dev/ram1 300 16
-		# shellcheck disable=SC2086 # an option or none
 		raidsim create a --force ${case%:*} "${members[@]}"
 		says "\"mismatches\": ${case#*:}," raidsim scrub a --wait --json
 		raidsim remove a
@@ -115,7 +114,6 @@ load lib/tool
 	# The last slot of the shelf that the array's disks will want.
 	dmsetup create squatter --table "0 8 raidsim-disk /dev/ram2 0 3 shelf a 1"
 	for stock in "--ram 2x2M" "--null 2" "/dev/ram0 /dev/ram1"; do
-		# shellcheck disable=SC2086 # words
 		refused "cannot start a-disk1: *has that slot" create a --level 1 --faults $stock
 	done
 	dmsetup remove squatter

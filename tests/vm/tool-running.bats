@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 #
 # raidsim fault, scrub, set and stats, and the guide that uses them.
+# shellcheck disable=SC2086,SC2154 # the libraries set these variables, each to one word
 
 load lib/common
 load lib/tool

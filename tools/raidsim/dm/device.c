@@ -140,7 +140,7 @@ static int open_unclaimed(const char *path, dev_t dev, int mode)
 	return error_report("%s is %s; it must be free, even with --force", path, user ?: "in use");
 }
 
-static int measure(int fd, struct device *device)
+static int read_properties(int fd, struct device *device)
 {
 	int block_bytes, read_only;
 	struct loop_info64 loop;
@@ -179,7 +179,7 @@ int device_inspect(const char *path, struct device *device)
 	fd = open_unclaimed(path, device->dev, O_RDONLY);
 	if (fd < 0)
 		return fd;
-	result = measure(fd, device);
+	result = read_properties(fd, device);
 	close(fd);
 	return result;
 }

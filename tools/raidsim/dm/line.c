@@ -18,7 +18,8 @@ const char *line_parse(char *text, struct line *line)
 	const char *problem;
 
 	memset(line, 0, sizeof(*line));
-	problem = rs_table_parse(table, min(count, (unsigned int)WORDS_MAX), (const char **)words);
+	problem =
+		rs_table_parse(table, min_t(unsigned int, count, WORDS_MAX), (const char **)words);
 	if (problem)
 		return problem;
 	for (u32 i = 0; i < table->geo.members; i++)

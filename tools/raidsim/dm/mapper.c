@@ -35,7 +35,7 @@ static __printf(5, 6) void take_complaint(int level, const char *file, int line,
 	va_end(args);
 }
 
-static struct dm_task *new_task(int type, const char *name)
+static struct dm_task *new_unnamed_task(int type)
 {
 	struct dm_task *task;
 
@@ -44,11 +44,16 @@ static struct dm_task *new_task(int type, const char *name)
 	dm_log_with_errno_init(take_complaint);
 	*complaint = '\0';
 	task = dm_task_create(type);
-	if (!task) {
+	if (!task)
 		error_report("cannot use device-mapper: %s", complaint);
-		return NULL;
-	}
-	if (name && !dm_task_set_name(task, name)) {
+	return task;
+}
+
+static struct dm_task *new_task(int type, const char *name)
+{
+	struct dm_task *task = new_unnamed_task(type);
+
+	if (task && !dm_task_set_name(task, name)) {
 		error_report("'%s' cannot be a device's name: %s", name, complaint);
 		dm_task_destroy(task);
 		return NULL;
@@ -114,22 +119,16 @@ static void describe(struct dm_task *task, const struct dm_info *info, struct ma
 	snprintf(device->uuid, sizeof(device->uuid), "%s", dm_task_get_uuid(task));
 }
 
-static int look_up(const char *name, dev_t dev, struct mapper_device *device)
+/* Frees @task. */
+static int look_up(struct dm_task *task, struct mapper_device *device)
 {
-	struct dm_task *task = new_task(DM_DEVICE_TABLE, name);
-	struct dm_info info;
-	int result;
+	struct dm_info info = {};
+	int result = 0;
 
-	if (!task)
-		return ERROR_FAILURE;
-	if (!name)
-		dm_task_set_major_minor(task, (int)major(dev), (int)minor(dev), 0);
-	if (!name && !dm_is_dm_major(major(dev)))
-		result = 0;
-	else if (dm_task_run(task) && dm_task_get_info(task, &info))
+	if (dm_task_run(task) && dm_task_get_info(task, &info))
 		result = !!info.exists;
-	else
-		result = dm_task_get_errno(task) == ENXIO ? 0 : error_report("%s", complaint);
+	else if (dm_task_get_errno(task) != ENXIO)
+		result = error_report("%s", complaint);
 	if (result > 0)
 		describe(task, &info, device);
 	dm_task_destroy(task);
@@ -138,14 +137,28 @@ static int look_up(const char *name, dev_t dev, struct mapper_device *device)
 
 int mapper_find(const char *name, struct mapper_device *device)
 {
+	struct dm_task *task;
+
+	if (module_need_mapper())
+		return ERROR_FAILURE;
 	if (!*name || strchr(name, '/') || strlen(name) >= MAPPER_NAME_SIZE)
-		return module_need_mapper();
-	return look_up(name, 0, device);
+		return 0;
+	task = new_task(DM_DEVICE_TABLE, name);
+	return task ? look_up(task, device) : ERROR_FAILURE;
 }
 
 int mapper_find_dev(dev_t dev, struct mapper_device *device)
 {
-	return look_up(NULL, dev, device);
+	struct dm_task *task = new_unnamed_task(DM_DEVICE_TABLE);
+
+	if (!task)
+		return ERROR_FAILURE;
+	if (!dm_is_dm_major(major(dev))) {
+		dm_task_destroy(task);
+		return 0;
+	}
+	dm_task_set_major_minor(task, (int)major(dev), (int)minor(dev), 0);
+	return look_up(task, device);
 }
 
 const char *mapper_name(const char *name)
@@ -176,7 +189,7 @@ static int compare_names(const void *a, const void *b)
 
 int mapper_list(struct mapper_device **devices)
 {
-	struct dm_task *task = new_task(DM_DEVICE_LIST, NULL);
+	struct dm_task *task = new_unnamed_task(DM_DEVICE_LIST);
 	const struct dm_names *entry;
 	size_t capacity = 0;
 	int count = 0, found;
@@ -279,7 +292,7 @@ static int swap_table(const struct mapper_device *device, const char *parameters
 int mapper_reload(const struct mapper_device *device, const char *parameters)
 {
 	__autofree char *old = mapper_table(device->name);
-	struct mapper_device now;
+	struct mapper_device now = {};
 	int result;
 
 	if (!old)

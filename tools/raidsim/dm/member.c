@@ -192,7 +192,7 @@ static int check_redundant(const struct status *status)
 	return error_report("%s is level 0, which has nothing to rebuild from", status->name);
 }
 
-static int replace(struct change *change, unsigned int index, const char *path, bool force)
+static int swap_member(struct change *change, unsigned int index, const char *path, bool force)
 {
 	const struct status *status = &change->status;
 	const char *need = "the members that it would be rebuilt from are not in sync";
@@ -226,7 +226,7 @@ int member_replace(const char *array, unsigned int index, const char *path, bool
 {
 	struct change *change = change_begin(array);
 
-	return change ? change_end(change, replace(change, index, path, force)) : ERROR_FAILURE;
+	return change ? change_end(change, swap_member(change, index, path, force)) : ERROR_FAILURE;
 }
 
 static int add_spare(struct change *change, const char *path, bool force)

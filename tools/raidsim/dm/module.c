@@ -26,7 +26,7 @@ static bool file_mentions(const char *path, const char *text)
 }
 
 /* Returns NULL, or modprobe's complaint, to be freed. */
-static char *modprobe(const char *name)
+static char *try_loading(const char *name)
 {
 	const char *program = child_installed("modprobe") ? "modprobe" : "/sbin/modprobe";
 	struct child child = {
@@ -47,7 +47,7 @@ static char *modprobe(const char *name)
 
 int module_load(const char *name)
 {
-	__autofree char *complaint = modprobe(name);
+	__autofree char *complaint = try_loading(name);
 
 	return complaint ? error_report("cannot load the module %s: %s", name, complaint) : 0;
 }
@@ -61,7 +61,7 @@ int module_need_mapper(void)
 	if (geteuid())
 		return error_report("device-mapper needs root; use sudo, " OR_IN_A_GUEST);
 	if (!file_mentions("/proc/misc", " device-mapper"))
-		free(modprobe("dm-mod"));
+		free(try_loading("dm-mod"));
 	if (!file_mentions("/proc/misc", " device-mapper"))
 		return error_report(
 			"this kernel has no device-mapper; boot one that has, " OR_IN_A_GUEST);
@@ -108,6 +108,6 @@ int module_need_targets(void)
 		return ERROR_FAILURE;
 	if (!access("/sys/module/dm_raidsim", F_OK))
 		return 0;
-	complaint = modprobe("dm-raidsim");
+	complaint = try_loading("dm-raidsim");
 	return complaint ? explain(complaint) : 0;
 }

@@ -63,7 +63,7 @@ static int name_part(struct mapper_device *part, const char *array, const char *
 	if (snprintf(part->uuid, MAPPER_NAME_SIZE, UUID_PREFIX "%s-%s%u", array, kind, slot) >=
 	    MAPPER_NAME_SIZE)
 		return error_report("the name %s is too long to name its disks after", array);
-	strcpy(part->name, part->uuid + strlen(UUID_PREFIX));
+	snprintf(part->name, sizeof(part->name), "%s", part->uuid + strlen(UUID_PREFIX));
 	return 0;
 }
 
@@ -102,7 +102,7 @@ static int start_part(const struct part_recipe *recipe, const char *kind, int sl
 	if (slot < 0 || name_part(&part, recipe->array, kind, slot))
 		return ERROR_FAILURE;
 	part.sectors = recipe->sectors;
-	strcpy(part.target, target);
+	snprintf(part.target, sizeof(part.target), "%s", target);
 	if (mapper_create(&part, parameters, true))
 		return ERROR_FAILURE;
 	*dev = part.dev;

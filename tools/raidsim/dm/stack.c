@@ -11,11 +11,13 @@
 #include "util/alloc.h"
 #include "util/interrupt.h"
 
-/* The arrays to remove at exit. */
-static struct temporary {
+struct temporary {
 	struct temporary *next;
 	char name[ARRAY_NAME_MAX + 1];
-} * temporaries;
+};
+
+/* The arrays to remove at exit. */
+static struct temporary *temporaries;
 
 char *array_path(const char *name)
 {

@@ -96,7 +96,7 @@ static int look_below(const char *array, struct status_member *member)
 	if (found < 0)
 		return found;
 	if (found && !strcmp(disk.target, MAPPER_DISK)) {
-		strcpy(member->disk, disk.name);
+		snprintf(member->disk, sizeof(member->disk), "%s", disk.name);
 		if (disk_read_status(disk.name, &member->disk_status) ||
 		    (part_belongs(&disk, array) && disk_read_lower(disk.name, &dev)))
 			return ERROR_FAILURE;
@@ -113,7 +113,7 @@ int status_read(const char *name, struct status *status)
 	if (mapper_expect(name, MAPPER_ARRAY, &array) || line_read(array.name, &line))
 		return ERROR_FAILURE;
 	memset(status, 0, sizeof(*status));
-	strcpy(status->name, array.name);
+	snprintf(status->name, sizeof(status->name), "%s", array.name);
 	status->dev = array.dev;
 	status->sectors = array.sectors;
 	status->suspended = array.suspended;
@@ -147,7 +147,7 @@ static int follow_actions(struct status *status, u64 timeout_ns)
 
 	while (!status_is_idle(status)) {
 		if (strcmp(action, status->action) != 0) {
-			strcpy(action, status->action);
+			snprintf(action, sizeof(action), "%s", status->action);
 			progress_start(&progress, action, status->total_sectors);
 		}
 		progress.total = status->total_sectors;

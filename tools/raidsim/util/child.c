@@ -33,7 +33,7 @@ static char *take_text(int fd)
 
 	if (fd < 0)
 		return NULL;
-	size = max(lseek(fd, 0, SEEK_END), (off_t)0);
+	size = max_t(off_t, lseek(fd, 0, SEEK_END), 0);
 	text = alloc_zeroed(size + 1, 1);
 	if (pread(fd, text, size, 0) != size)
 		error_errno("cannot read a program's output");

@@ -21,32 +21,46 @@ struct output {
 /* The signal handler walks this, so it changes only while signals are held. */
 static struct output *outputs;
 
-#define OUTPUT_SPEC                                                     \
-	{                                                               \
-		"output", OPTION_TEXT(struct output_options, path),     \
-			.letter = 'o', .value_name = "FILE",            \
-			.help = "write to FILE, not to standard output" \
-	}
-#define JSON_SPEC                                                                      \
-	{                                                                              \
-		"json", OPTION_FLAG(struct output_options, json), .help = "print JSON" \
-	}
-#define CSV_SPEC                                                                    \
-	{                                                                           \
-		"csv", OPTION_FLAG(struct output_options, csv), .help = "print CSV" \
-	}
+static const struct option_spec specs[] = {
+	{ "csv", OPTION_FLAG(struct output_options, csv), .help = "print CSV" },
+	{ "json", OPTION_FLAG(struct output_options, json), .help = "print JSON" },
+	{ "output", OPTION_TEXT(struct output_options, path), .letter = 'o', .value_name = "FILE",
+	  .help = "write to FILE, not to standard output" },
+	{},
+};
 
-static const struct option_spec file_specs[] = { OUTPUT_SPEC, {} };
-static const struct option_spec json_specs[] = { OUTPUT_SPEC, JSON_SPEC, {} };
-static const struct option_spec table_specs[] = { OUTPUT_SPEC, JSON_SPEC, CSV_SPEC, {} };
+const struct option_group output_table_group = { "Output", specs };
+const struct option_group output_json_group = { "Output", specs + 1 };
+const struct option_group output_file_group = { "Output", specs + 2 };
 
-const struct option_group output_file_group = { "Output", file_specs };
-const struct option_group output_json_group = { "Output", json_specs };
-const struct option_group output_table_group = { "Output", table_specs };
+bool output_to_file(const struct output_options *options)
+{
+	return options->path && strcmp(options->path, "-") != 0;
+}
 
 enum output_format output_format(const struct output_options *options)
 {
-	return options->json ? OUTPUT_JSON : options->csv ? OUTPUT_CSV : OUTPUT_TEXT;
+	const char *suffix;
+
+	if (options->json || options->csv)
+		return options->json ? OUTPUT_JSON : OUTPUT_CSV;
+	if (!output_to_file(options))
+		return OUTPUT_TEXT;
+	suffix = strrchr(options->path, '.') ?: "";
+	if (!strcasecmp(suffix, ".html") || !strcasecmp(suffix, ".htm"))
+		return OUTPUT_PAGE;
+	if (!strcasecmp(suffix, ".csv"))
+		return OUTPUT_CSV;
+	return strcasecmp(suffix, ".txt") ? OUTPUT_JSON : OUTPUT_TEXT;
+}
+
+int output_wants_json(const struct output_options *options)
+{
+	const enum output_format format = output_format(options);
+
+	if (format == OUTPUT_TEXT || format == OUTPUT_JSON)
+		return format == OUTPUT_JSON;
+	return error_usage("this verb writes text or JSON; end the file's name in .txt or .json");
 }
 
 static mode_t new_file_mode(void)

@@ -22,6 +22,7 @@ enum output_format {
 	OUTPUT_TEXT,
 	OUTPUT_JSON,
 	OUTPUT_CSV,
+	OUTPUT_PAGE,
 };
 
 struct output_options {
@@ -34,6 +35,10 @@ extern const struct option_group output_file_group; /* --output */
 extern const struct option_group output_json_group; /* --output, --json */
 extern const struct option_group output_table_group; /* --output, --json, --csv */
 
+bool output_to_file(const struct output_options *options);
+/* By the flags, or else by the file's name: .html, .csv, .txt, and otherwise JSON. */
 enum output_format output_format(const struct output_options *options);
+/* For a verb with those two forms only: 1 for JSON, 0 for text, or an error. */
+int output_wants_json(const struct output_options *options);
 
 #endif

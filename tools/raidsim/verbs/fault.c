@@ -232,14 +232,15 @@ static int carry_out(const struct order *order, const char *array, FILE *out, bo
 static int run(void *context, int argc, char **argv)
 {
 	const struct output_options *const output = context;
+	const int json = output_wants_json(output);
 	struct order order = {};
-	const int usage = read_order(&order, argv + 1);
+	const int usage = json < 0 ? json : read_order(&order, argv + 1);
 	__autofree char *words = order.words;
 	FILE *const out = usage ? NULL : output_open(output->path);
 
 	if (!out)
 		return usage ?: ERROR_FAILURE;
-	return output_close(out, carry_out(&order, argv[0], out, output->json));
+	return output_close(out, carry_out(&order, argv[0], out, json));
 }
 
 const struct verb verb_fault = {

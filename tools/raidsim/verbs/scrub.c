@@ -29,7 +29,7 @@ static bool is_scrubbing(const struct status *status)
 	return !strcmp(status->scrub, "running");
 }
 
-static int start(const struct settings *settings, const char *name, struct status *status)
+static int start_scrub(const struct settings *settings, const char *name, struct status *status)
 {
 	const char *action = settings->repair ? "repair" : "check";
 
@@ -49,7 +49,7 @@ static int start(const struct settings *settings, const char *name, struct statu
 	return mapper_message(status->name, NULL, "scrub %s", action);
 }
 
-static int stop(const struct status *status)
+static int stop_scrub(const struct status *status)
 {
 	return is_scrubbing(status) ? mapper_message(status->name, NULL, "scrub stop") :
 				      error_report("no scrub of %s is running", status->name);
@@ -84,7 +84,7 @@ static int run(void *context, int argc, char **argv)
 	if (settings->stop && settings->repair)
 		return error_usage("choose one of --repair and --stop");
 	if (emit_check(&settings->output) || status_read(argv[0], &status) ||
-	    (settings->stop ? stop(&status) : start(settings, argv[0], &status)))
+	    (settings->stop ? stop_scrub(&status) : start_scrub(settings, argv[0], &status)))
 		return ERROR_FAILURE;
 	earlier_sectors = status.repaired_sectors;
 	if (waits ? status_wait(argv[0], 0, &status) : status_read(argv[0], &status))

@@ -207,12 +207,15 @@ static int show_all(FILE *out, bool json)
 static int run(void *context, int argc, char **argv)
 {
 	const struct output_options *const output = context;
-	FILE *const out = output_open(output->path);
+	const int json = output_wants_json(output);
+	FILE *out;
 
+	if (json < 0)
+		return json;
+	out = output_open(output->path);
 	if (!out)
 		return ERROR_FAILURE;
-	return output_close(out, argc ? show_one(out, argv[0], output->json) :
-					show_all(out, output->json));
+	return output_close(out, argc ? show_one(out, argv[0], json) : show_all(out, json));
 }
 
 const struct verb verb_status = {
