@@ -3,6 +3,7 @@
 # For the tests of the tool's array verbs.  The array is called "a".
 
 bats_require_minimum_version 1.5.0
+load ../lib/verbs
 
 A=/dev/mapper/a
 DATA=/dev/shm/member.data
@@ -19,12 +20,7 @@ says() {
 
 # Usage: refused TEXT VERB [ARGUMENT...]
 refused() {
-	local said status=0
-
-	said=$(raidsim "${@:2}" 2>&1) || status=$?
-	[[ $status == 1 && $said == raidsim:*$1* ]] && return
-	echo "status $status: $said"
-	return 1
+	ends_with 1 "$@"
 }
 
 # Usage: holds JQ_CONDITION VERB [ARGUMENT...]
@@ -63,15 +59,4 @@ intact() {
 # Usage: scribble DEVICE FIRST_4K_BLOCK COUNT
 scribble() {
 	dd if=/dev/urandom of="$1" bs=4K seek="$2" count="$3" conv=fsync,notrunc status=none
-}
-
-# Usage: eventually COMMAND...
-eventually() {
-	local tries
-
-	for ((tries = 0; tries < 200; tries++)); do
-		! "$@" >/dev/null || return 0
-		sleep 0.1
-	done
-	"$@"
 }

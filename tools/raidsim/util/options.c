@@ -3,6 +3,7 @@
 
 #include <limits.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 
 #include "util/alloc.h"
 #include "util/text.h"
@@ -13,7 +14,8 @@
 #define HELP_WIDTH 80
 
 static struct {
-	const char *name, *text;
+	const struct option_spec *spec;
+	const char *text;
 } given[GIVEN_MAX];
 static unsigned int nr_given;
 
@@ -29,6 +31,7 @@ static const char *const value_names[] = {
 	[OPTION_TYPE_RATE] = "RATE",
 	[OPTION_TYPE_SHARE] = "PERCENT",
 	[OPTION_TYPE_TEXT] = "TEXT",
+	[OPTION_TYPE_OUTPUT] = "FILE",
 	[OPTION_TYPE_LIST] = "TEXT",
 	[OPTION_TYPE_CHOICE] = "WORD",
 	[OPTION_TYPE_CUSTOM] = "VALUE",
@@ -144,6 +147,7 @@ const char *options_store(const struct option_spec *spec, void *base, const char
 	case OPTION_TYPE_SHARE:
 		return units_parse_share(text, real) ?: check_bounds(spec, *real);
 	case OPTION_TYPE_TEXT:
+	case OPTION_TYPE_OUTPUT:
 		*(const char **)field = text;
 		return *text ? NULL : "is empty";
 	case OPTION_TYPE_LIST:
@@ -181,18 +185,18 @@ static unsigned int find_given(const char *name)
 {
 	unsigned int i = 0;
 
-	while (i < nr_given && !text_same_name(given[i].name, name))
+	while (i < nr_given && !text_same_name(given[i].spec->name, name))
 		i++;
 	return i;
 }
 
-static void note_given(const char *name, const char *text)
+static void note_given(const struct option_spec *spec, const char *text)
 {
-	const unsigned int i = find_given(name);
+	const unsigned int i = find_given(spec->name);
 
 	if (i == GIVEN_MAX)
 		return;
-	given[i].name = name;
+	given[i].spec = spec;
 	given[i].text = text;
 	nr_given += i == nr_given;
 }
@@ -269,8 +273,36 @@ static int parse_one(const struct option_use *uses, void *settings, int argc, ch
 	problem = store_everywhere(uses, settings, spec->name, value);
 	if (problem)
 		return error_usage("--%s: '%s' %s", spec->name, value, problem);
-	note_given(spec->name, value);
+	note_given(spec, value);
 	return equals || spec->type == OPTION_TYPE_FLAG ? 1 : 2;
+}
+
+static bool is_same_file(const char *a, const char *b)
+{
+	struct stat first, second;
+
+	return !stat(a, &first) && !stat(b, &second) && S_ISREG(first.st_mode) &&
+	       first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}
+
+static int check_output(unsigned int index, int nr_operands, char **operands)
+{
+	const char *name = given[index].spec->name, *path = given[index].text;
+
+	for (int i = 0; i < nr_operands; i++)
+		if (is_same_file(path, operands[i]))
+			return error_usage("--%s would replace the input %s", name, operands[i]);
+	for (unsigned int i = 0; i < nr_given; i++) {
+		const enum option_type type = given[i].spec->type;
+
+		if (i == index || (type != OPTION_TYPE_TEXT && type != OPTION_TYPE_OUTPUT))
+			continue;
+		if (is_same_file(path, given[i].text) ||
+		    (type == OPTION_TYPE_OUTPUT && !strcmp(path, given[i].text)))
+			return error_usage("--%s would replace %s, the file of --%s", name, path,
+					   given[i].spec->name);
+	}
+	return 0;
 }
 
 int options_parse(const struct option_use *uses, void *settings, int argc, char **argv)
@@ -295,6 +327,9 @@ int options_parse(const struct option_use *uses, void *settings, int argc, char 
 	}
 	if (options_given("json") && options_given("csv"))
 		return error_usage("choose one of --json and --csv");
+	for (unsigned int i = 0; i < nr_given; i++)
+		if (given[i].spec->type == OPTION_TYPE_OUTPUT && check_output(i, nr_operands, argv))
+			return ERROR_USAGE;
 	return nr_operands;
 }
 

@@ -29,6 +29,7 @@ enum option_type {
 	OPTION_TYPE_RATE,
 	OPTION_TYPE_SHARE,
 	OPTION_TYPE_TEXT,
+	OPTION_TYPE_OUTPUT,
 	OPTION_TYPE_LIST,
 	OPTION_TYPE_CHOICE,
 	OPTION_TYPE_CUSTOM,
@@ -79,6 +80,8 @@ struct option_spec {
 #define OPTION_SHARE(owner, field) OPTION_FIELD(SHARE, double, owner, field) /* 0 to 1 */
 /* The text is not copied. */
 #define OPTION_TEXT(owner, field) OPTION_FIELD(TEXT, const char *, owner, field)
+/* A file to write.  The parser refuses one that another argument names too. */
+#define OPTION_OUTPUT(owner, field) OPTION_FIELD(OUTPUT, const char *, owner, field)
 #define OPTION_LIST(owner, field) OPTION_FIELD(LIST, struct option_list, owner, field)
 /* The field is an enum or an unsigned int. */
 #define OPTION_CHOICE(owner, field, words) \

@@ -24,7 +24,7 @@ static struct output *outputs;
 static const struct option_spec specs[] = {
 	{ "csv", OPTION_FLAG(struct output_options, csv), .help = "print CSV" },
 	{ "json", OPTION_FLAG(struct output_options, json), .help = "print JSON" },
-	{ "output", OPTION_TEXT(struct output_options, path), .letter = 'o', .value_name = "FILE",
+	{ "output", OPTION_OUTPUT(struct output_options, path), .letter = 'o',
 	  .help = "write to FILE, not to standard output" },
 	{},
 };
@@ -116,15 +116,21 @@ FILE *output_open(const char *path)
 
 	if (!path || !strcmp(path, "-") || !strcmp(path, "/dev/stdout"))
 		return stdout;
-	if (stat(path, &old))
+	if (stat(path, &old)) {
 		old.st_mode = S_IFREG | new_file_mode();
+	} else if (access(path, W_OK)) {
+		/* A rename would not ask. */
+		error_errno("cannot write %s", path);
+		return NULL;
+	}
 	if (S_ISBLK(old.st_mode)) {
 		error_report("%s is a block device; name a file for the output", path);
 		return NULL;
 	}
 
 	interrupt_hold();
-	if (S_ISREG(old.st_mode) && !text_after(path, "/dev/fd/") && strcmp(path, "/dev/stderr"))
+	if (S_ISREG(old.st_mode) && !text_after(path, "/dev/fd/") &&
+	    strcmp(path, "/dev/stderr") != 0)
 		stream = open_draft(path, old.st_mode & 0777);
 	else
 		stream = open_stream(path);
