@@ -2,6 +2,7 @@
 #include "experiment/journal.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <math.h>
 #include <stdlib.h>
 #include <sys/file.h>
@@ -58,12 +59,15 @@ static int read_entries(struct journal *journal)
 	return 0;
 }
 
+/* Reading leaves the position at the end.  O_APPEND would repeat lines on a cached 9p mount. */
 static int open_file(struct journal *journal)
 {
-	journal->file = fopen(journal->path, "a+e");
-	if (!journal->file)
+	const int fd = open(journal->path, O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0666);
+
+	if (fd < 0)
 		return error_errno("cannot open the journal %s", journal->path);
-	if (flock(fileno(journal->file), LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK)
+	journal->file = alloc_check(fdopen(fd, "r+"));
+	if (flock(fd, LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK)
 		return error_report("another run is using %s; wait for it", journal->path);
 	return read_entries(journal);
 }
