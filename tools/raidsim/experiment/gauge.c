@@ -142,10 +142,16 @@ static int steer(struct gauge *gauge)
 {
 	const struct point *point = gauge->point;
 	const struct tally *period = &gauge->period;
+	const double level = fmax(gauge->setup->predicted_depth, 1);
 	struct steering steering;
 	double length = 0;
 
-	steering_init(&steering, &point->workload, gauge->setup->first_depth);
+	steering_init(&steering, &point->workload, (unsigned int)round(level));
+	/* If the disks are models, the simulator has made the search on the very same ones. */
+	if (point->array.model) {
+		steering.settled = true;
+		steering.level = level;
+	}
 	do {
 		const u64 requests = max_t(u64, steering_period_requests(&steering), length);
 		const int err = run_pass(gauge, steering.depth, requests, 0, NULL);

@@ -9,7 +9,7 @@
 struct gauge_setup {
 	const struct point *point;
 	const struct rig *rig; /* with the point's array built */
-	unsigned int first_depth; /* where steering starts its search */
+	double predicted_depth; /* where steering starts; NAN if there is no prediction */
 	void (*report)(void *context, double share_done);
 	void *context;
 };

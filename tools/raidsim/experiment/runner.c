@@ -27,6 +27,7 @@ struct runner {
 	size_t nr_runnable;
 	struct progress progress;
 	u64 trials_done, steps_done;
+	bool caught_up; /* with the journal, whose points would flatter the time left */
 };
 
 /* What one outcome is of. */
@@ -108,8 +109,8 @@ static const char *find_obstacle(const struct runner *runner, const struct task 
 
 static int check_trial(struct runner *runner, const struct part *part, struct trial *trial)
 {
-	struct task task = { .recipe = trial->recipe };
 	__autofree char *key = NULL;
+	struct task task = { .recipe = trial->recipe };
 	int err = prepare(runner, part, &task);
 
 	if (!err && (!runner->settings->rig.nr_devices || runner->settings->model_fits))
@@ -131,17 +132,18 @@ static void show_progress(void *context, double share_done)
 	runner->steps_done =
 		max(runner->steps_done,
 		    (u64)(((double)runner->trials_done + share_done) * STEPS_PER_TRIAL));
-	progress_update(&runner->progress, runner->steps_done);
+	if (runner->caught_up)
+		progress_update(&runner->progress, runner->steps_done);
 }
 
-static int measure(struct runner *runner, const struct point *point, double depth_guess,
+static int measure(struct runner *runner, const struct point *point, double predicted_depth,
 		   struct outcome *outcome)
 {
 	struct rig *rig = &runner->settings->rig;
 	const struct gauge_setup setup = {
 		.point = point,
 		.rig = rig,
-		.first_depth = (unsigned int)fmax(round(depth_guess), 1),
+		.predicted_depth = predicted_depth,
 		.report = show_progress,
 		.context = runner,
 	};
@@ -150,8 +152,8 @@ static int measure(struct runner *runner, const struct point *point, double dept
 	return rig_take_down(rig) ?: err;
 }
 
-/* @depth_guess only shortens the search of a steered measurement, and may be NAN. */
-static int obtain(struct runner *runner, const struct task *task, double depth_guess,
+/* @predicted_depth only shortens a steered measurement, and may be NAN. */
+static int obtain(struct runner *runner, const struct task *task, double predicted_depth,
 		  struct outcome *outcome)
 {
 	__autofree char *key = journal_key(runner, task);
@@ -159,12 +161,13 @@ static int obtain(struct runner *runner, const struct task *task, double depth_g
 
 	if (journal_find(runner->journal, key, outcome))
 		return 0;
+	runner->caught_up = true;
 	if (runner->settings->predict) {
 		pthread_mutex_unlock(&runner->lock);
 		err = forecast_point(&task->point, outcome);
 		pthread_mutex_lock(&runner->lock);
 	} else {
-		err = measure(runner, &task->point, depth_guess, outcome);
+		err = measure(runner, &task->point, predicted_depth, outcome);
 	}
 	return err ?: journal_add(runner->journal, key, outcome);
 }
