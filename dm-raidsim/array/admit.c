@@ -102,7 +102,7 @@ static void inherit(struct rs_array *array, const struct rs_heritage *heritage)
 
 	bitmap_copy(array->bitmap.suspect, heritage->suspect, RS_BITMAP_BITS);
 	atomic64_set(&array->repaired_sectors, heritage->repaired_sectors);
-	array->sync.forced |= heritage->forced;
+	array->sync.forced = heritage->forced;
 	array->sync.scrub = heritage->scrub;
 	if (heritage->scrub.state == RS_SCRUB_RUNNING &&
 	    (heritage->scrub.row >= array->rows || !array->writable))
@@ -116,6 +116,7 @@ static void clear_seats(struct rs_admission *admission)
 
 	admission->appointed = false;
 	admission->culprit = NULL;
+	array->sync.forced = false;
 	roster->dropped = 0;
 	memset(roster->members, 0, sizeof(roster->members));
 	bitmap_zero(array->bitmap.suspect, RS_BITMAP_BITS);
@@ -133,6 +134,9 @@ static void settle(struct rs_array *array)
 	rs_bitmap_adopt_suspects(&array->bitmap);
 	spin_lock_irq(&array->state_lock);
 	rs_roster_refresh(array, "table loaded");
+	/* A saved table may say force when there is no need to trust suspect parity. */
+	if (array->force && !array->roster.failed && rs_sync_is_blocked(array))
+		array->sync.forced = true;
 	spin_unlock_irq(&array->state_lock);
 }
 

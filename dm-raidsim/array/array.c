@@ -63,7 +63,6 @@ static void describe(struct rs_array *array, struct dm_target *ti, const struct 
 	array->format = table->value[RS_OPT_FORMAT];
 	array->assume_clean = table->value[RS_OPT_ASSUME_CLEAN];
 	array->force = table->value[RS_OPT_FORCE];
-	array->sync.forced = array->force;
 	array->balance.policy = table->value[RS_OPT_READ_POLICY];
 	memcpy(array->settings, table->value, sizeof(array->settings));
 	array->settings_given = table->given;
@@ -79,7 +78,7 @@ static int equip_for_redundancy(struct rs_array *array)
 		longest_lock /= geo->columns;
 	rs_locks_init(&array->locks, longest_lock);
 
-	if (rs_setting(array, RS_OPT_READ_THROUGH)) {
+	if (geo->level == RS_LEVEL_5 && rs_setting(array, RS_OPT_READ_THROUGH)) {
 		array->sink = alloc_page(GFP_KERNEL);
 		if (!array->sink)
 			return -ENOMEM;

@@ -10,6 +10,7 @@
 struct plugged {
 	struct blk_plug_cb callback;
 	struct llist_node *newest, *oldest;
+	bool first; /* no older callback is kept waiting if ours sleeps */
 };
 
 static void hand_to_worker(struct rs_array *array, struct llist_node *newest,
@@ -143,7 +144,7 @@ static void unplug(struct blk_plug_cb *callback, bool from_schedule)
 {
 	struct plugged *plugged = container_of(callback, struct plugged, callback);
 
-	if (from_schedule || plugged->newest != plugged->oldest ||
+	if (from_schedule || !plugged->first || plugged->newest != plugged->oldest ||
 	    !serve_in_submitter(llist_entry(plugged->newest, struct rs_request, batched)))
 		hand_to_worker(callback->data, plugged->newest, plugged->oldest);
 	kfree(plugged);
@@ -164,8 +165,10 @@ void rs_batch_add(struct rs_request *request)
 	plugged = container_of(callback, struct plugged, callback);
 	request->batched.next = plugged->newest;
 	plugged->newest = &request->batched;
-	if (!plugged->oldest)
+	if (!plugged->oldest) {
 		plugged->oldest = &request->batched;
+		plugged->first = list_is_singular(&current->plug->cb_list);
+	}
 }
 
 void rs_batch_retry_read(struct rs_request *request, u64 failed_reads)

@@ -217,31 +217,57 @@ static const char *check_label(const struct rs_admission *admission, u32 i)
 	return label->super.role == member->listed ? NULL : "A member is listed out of its order";
 }
 
-/* A device that is to be overwritten has a say only if a member knows it as one of its own. */
-static bool may_vote(const struct rs_admission *admission, u32 i)
+/* A device that is to be overwritten has a say only if a voter knows it as one of its own. */
+static bool may_vote(const struct rs_admission *admission, u32 i,
+		     const struct rs_super *const voters[])
 {
 	const struct rs_super *super = &admission->labels[i].super;
 
 	if (!is_valid(admission, i) || super->role == RS_ROLE_SPARE)
 		return false;
 	rs_for_each_device(j, admission)
-		if (is_valid(admission, j) && rs_member_is_regular(device(admission, j)) &&
-		    admission->labels[j].super.ledger.roles[super->role].device_id ==
-			    super->ledger.roles[super->role].device_id)
+		if (voters[j] && voters[j]->ledger.roles[super->role].device_id ==
+					 super->ledger.roles[super->role].device_id)
 			return true;
-	return false;
+	return rs_member_is_regular(device(admission, i));
 }
 
 static const char *elect(struct rs_admission *admission)
 {
-	const struct rs_super *supers[RS_MAX_DEVICES] = {};
+	const struct rs_super *voters[RS_MAX_DEVICES] = {};
 	struct rs_roster *roster = &admission->array->roster;
+	bool grew;
 
-	rs_for_each_device(i, admission)
-		if (may_vote(admission, i))
-			supers[i] = &admission->labels[i].super;
-	if (rs_super_elect(&roster->ledger, supers, roster->nr_devices) < 0)
+	/* One spare may be known only to another. */
+	do {
+		grew = false;
+		rs_for_each_device(i, admission) {
+			if (!voters[i] && may_vote(admission, i, voters)) {
+				voters[i] = &admission->labels[i].super;
+				grew = true;
+			}
+		}
+	} while (grew);
+
+	if (rs_super_elect(&roster->ledger, voters, roster->nr_devices) < 0)
 		return "Members have run apart and diverged; leave one side out, or rebuild it";
+	return NULL;
+}
+
+/* A member that comes back may show that the old table was started on stale ones. */
+static const char *keep_ledger(struct rs_admission *admission)
+{
+	struct rs_ledger *ledger = &admission->array->roster.ledger;
+
+	*ledger = admission->heritage.roster.ledger;
+	rs_for_each_device(i, admission) {
+		const struct rs_super *super = &admission->labels[i].super;
+
+		if (is_valid(admission, i) && rs_super_is_current(super, ledger) &&
+		    super->ledger.events > ledger->events)
+			return blame(admission, i,
+				     "A member is newer than the running array; assemble it anew");
+	}
 	return NULL;
 }
 
@@ -296,10 +322,7 @@ const char *rs_identify_persistent(struct rs_admission *admission)
 					       0);
 		return NULL;
 	}
-	if (admission->inherits)
-		*ledger = admission->heritage.roster.ledger;
-	else
-		refusal = elect(admission);
+	refusal = admission->inherits ? keep_ledger(admission) : elect(admission);
 
 	rs_for_each_device(i, admission)
 		if (is_valid(admission, i) &&

@@ -108,7 +108,7 @@ bool rs_pages_get(struct rs_pages *pool, struct rs_bundle *bundle, u32 count)
 		return true;
 
 	if (atomic_long_add_return(count - bundle->count, &pool->allocated) <= bound() &&
-	    grow_bundle(bundle, count, GFP_NOIO | __GFP_NORETRY | __GFP_NOWARN))
+	    grow_bundle(bundle, count, RS_GFP_TRY))
 		return true;
 
 	free_bundle(bundle);

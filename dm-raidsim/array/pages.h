@@ -3,9 +3,13 @@
 #ifndef RS_ARRAY_PAGES_H
 #define RS_ARRAY_PAGES_H
 
+#include <linux/gfp.h>
 #include <linux/semaphore.h>
 #include <linux/wait.h>
 #include <linux/workqueue.h>
+
+/* For memory that the reserve can stand in for.  The caller may be reclaiming. */
+#define RS_GFP_TRY (GFP_NOIO | __GFP_NORETRY | __GFP_NOMEMALLOC | __GFP_NOWARN)
 
 /* Pages, linked through page->lru. */
 struct rs_bundle {

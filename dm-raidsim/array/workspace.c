@@ -111,8 +111,7 @@ static bool lay_out_grid(struct rs_workspace *space)
 	cells = (size_t)number_strips(space) * grid->height;
 
 	if (cells > RS_INLINE_CELLS) {
-		grid->cells = kcalloc(cells, sizeof(*grid->cells),
-				      GFP_NOIO | __GFP_NORETRY | __GFP_NOWARN);
+		grid->cells = kcalloc(cells, sizeof(*grid->cells), RS_GFP_TRY);
 		return grid->cells;
 	}
 	grid->cells = space->inline_cells;

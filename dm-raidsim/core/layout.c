@@ -131,7 +131,7 @@ u64 rs_touched_members(const struct rs_geometry *geo, struct rs_span sectors)
 	return members;
 }
 
-struct rs_span rs_touched_rows(const struct rs_geometry *geo, struct rs_span sectors)
+static struct rs_span striped_rows(const struct rs_geometry *geo, struct rs_span sectors)
 {
 	const struct rs_place first = rs_locate(geo, sectors.start);
 	const struct rs_place last = rs_locate(geo, sectors.end - 1);
@@ -144,6 +144,11 @@ struct rs_span rs_touched_rows(const struct rs_geometry *geo, struct rs_span sec
 	if (last.column > (one_stripe ? first.column : 0))
 		rows.end += geo->unit_sectors - 1 - last.offset;
 	return rows;
+}
+
+struct rs_span rs_touched_rows(const struct rs_geometry *geo, struct rs_span sectors)
+{
+	return geo->columns == 1 ? sectors : striped_rows(geo, sectors);
 }
 
 /* The row that parts a member's data below @sector from the rest. */

@@ -81,7 +81,8 @@ agrees_with_dm_raid() {
 @test "units that are no power of two follow the naive layouts" {
 	disks 6 1M
 	for shape in "0 24" "1 40" "01 80" "10 56" "5 80 layout right-asymmetric" \
-		"5 24 layout left-asymmetric" "5 40 layout right-symmetric" "5 136 read_through on"; do
+		"5 24 layout left-asymmetric" "5 40 layout right-symmetric" "5 136 read_through on" \
+		"10 8 read_through on"; do
 		read -ra words <<<"$shape"
 		array "${words[@]:0:2}" "0 1 2 3 4 5" volatile "${words[@]:2}"
 		io_and_members write all churn 150 check all

@@ -126,6 +126,53 @@ cut_in_mid_write() {
 	io check 24+4000
 }
 
+@test "force in a table that starts without it trusts no suspect parity" {
+	disks 3 9M shelf s @
+	array 5 16 "0 1 2" format assume_clean write_policy rmw
+	io write 0+64
+	restart "0 1 2" write_policy rmw
+	cut_in_mid_write
+	disk 1 fault hang on read range "$DATA_SECTOR+8"
+	start "0 1 2" force
+	await disk_says 1 hung=1
+	disk 1 fault dead
+	disk 1 release
+	idle array degraded suspect 8192
+	io_fails check 16+8
+}
+
+@test "a reload refuses a member that is newer than the running ones" {
+	disks 2 2M
+	array 1 16 "0 1" format assume_clean
+	io write all
+	restart "0 1"
+	tell fail 0
+	io write all flush -
+	restart "0 -"
+	untouched refused "newer" reload "0 1"
+	restart "0 1"
+	status_is members FI
+	io check all
+}
+
+@test "a spare that only another spare knows has its say at the start" {
+	disks 4 2M
+	spares=(spare /dev/mapper/d2 spare /dev/mapper/d3)
+	array 1 16 "0 1" format assume_clean "${spares[@]}"
+	for member in 0 1; do
+		tell fail $member
+		idle array healthy
+	done
+	io write all
+	tell fail 0
+	io write all flush -
+	restart "0 1" "${spares[@]}"
+	idle
+	io check all
+	tell fail 0
+	io check all
+}
+
 @test "a power cut between a mirror's copies: they are made to agree" {
 	disks 3 2M shelf s @
 	array 1 16 "0 1 2" format assume_clean
