@@ -20,26 +20,15 @@ static bool has_ended(void *command)
 	return !child_running(command);
 }
 
-/* Ctrl-C is the ordinary way to end a trace. */
-static int watch_until_interrupt(struct watch *watch, struct child *command)
-{
-	const int err = watch_until(watch, command ? has_ended : NULL, command);
-
-	if (!interrupt_pending())
-		return err;
-	interrupt_accept();
-	return 0;
-}
-
-/* A command that fails leaves its status, since its trace may be what is wanted. */
+/* A command that fails by itself leaves its status, since its trace may be what is wanted. */
 static int watch_command(struct watch *watch, struct child *command)
 {
 	int err = child_start(command);
 
 	if (err)
 		return err;
-	err = watch_until_interrupt(watch, command);
-	if (!child_running(command))
+	err = watch_until(watch, has_ended, command);
+	if (!child_running(command) && !interrupt_pending())
 		return child_wait(command) ?: err;
 	child_stop(command);
 	command->status = 0;
@@ -61,7 +50,12 @@ static int run(void *context, int argc, char **argv)
 		return ERROR_FAILURE;
 	if (argc == 1)
 		error_note("tracing %s; Ctrl-C ends it", argv[0]);
-	err = argc > 1 ? watch_command(watch, &command) : watch_until_interrupt(watch, NULL);
+	err = argc > 1 ? watch_command(watch, &command) : watch_until(watch, NULL, NULL);
+	/* Ctrl-C is the ordinary way to end a trace. */
+	if (interrupt_pending()) {
+		interrupt_accept();
+		err = 0;
+	}
 	err = err ?: watch_stop(watch);
 	if (!err) {
 		struct result *result = result_new("trace", "Trace of %s", argv[0]);
