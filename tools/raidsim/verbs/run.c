@@ -114,6 +114,7 @@ static int check_array(const struct settings *settings, const struct job *job, c
 
 static int run_job(struct settings *settings, struct load *load, const char *path)
 {
+	static const char *const read_only[] = { "--readonly", NULL };
 	__autofree char *device = array_path(load->array.name);
 	__autofree char *variable = alloc_printf(FIO_DEVICE_VARIABLE "=%s", device);
 	const char *const env[] = { variable, NULL };
@@ -126,6 +127,9 @@ static int run_job(struct settings *settings, struct load *load, const char *pat
 		if (load->job.replaced)
 			error_note("the job runs on the array, not on %s", load->job.replaced);
 		load->fio.args = (const char *const *)servers.args;
+		/* The array was not checked for such a job, so fio must hold it to its word. */
+		if (!servers.count && !load->job.writes)
+			load->fio.args = read_only;
 		load->fio.job_text = servers.count ? NULL : load->job.text;
 		load->fio.env = env;
 		err = measure(settings, load);
