@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "scenario/stress.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <sys/resource.h>
 
 #include "util/alloc.h"
 #include "util/child.h"
+#include "util/text.h"
 
 #define PROGRAM "stress-ng"
 #define HIGHEST_PRIORITY (-20)
@@ -14,8 +14,8 @@
 
 struct stress {
 	struct child child;
-	const char *argv[WORDS_MAX];
-	char amount[32];
+	char *command;
+	char *argv[WORDS_MAX + 1];
 };
 
 int stress_check(void)
@@ -25,32 +25,28 @@ int stress_check(void)
 	return error_report("to take CPU or memory, install the package " PROGRAM);
 }
 
-static void choose_words(struct stress *stress, const struct scenario_step *step)
+static char *command_for(const struct scenario_step *step)
 {
-#define COMMON PROGRAM, "--quiet", "--temp-path", "/tmp", "--timeout", "1y"
-	const char *const cpu[WORDS_MAX] = {
-		COMMON,
-		"--cpu",
-		"0",
-		"--cpu-method",
-		"int32",
-		"--cpu-load",
-		stress->amount,
-		"--cpu-load-slice",
-		"10",
-	};
-	const char *const memory[WORDS_MAX] = {
-		COMMON,		"--vm",		 "1",	      "--vm-bytes",
-		stress->amount, "--vm-populate", "--vm-hang", "0",
-	};
-#undef COMMON
+	char *command = alloc_string(PROGRAM " --quiet --temp-path /tmp --timeout 1y");
 
+	if (step->action == SCENARIO_CPU) {
+		alloc_append(&command, " --cpu 0 --cpu-method int32 --cpu-load-slice 10");
+		alloc_append(&command, " --cpu-load %.0f", 100 * step->share);
+		return command;
+	}
+	alloc_append(&command, " --vm 1 --vm-populate --vm-method read64 --vm-hang 0");
 	if (step->bytes)
-		snprintf(stress->amount, sizeof(stress->amount), "%llu", step->bytes);
+		alloc_append(&command, " --vm-bytes %llu", step->bytes);
 	else
-		snprintf(stress->amount, sizeof(stress->amount), "%.0f%s", 100 * step->share,
-			 step->action == SCENARIO_MEMORY ? "%" : "");
-	memcpy(stress->argv, step->action == SCENARIO_CPU ? cpu : memory, sizeof(stress->argv));
+		alloc_append(&command, " --vm-bytes %.0f%%", 100 * step->share);
+	return command;
+}
+
+static void release(struct stress *stress)
+{
+	free(stress->child.errors);
+	free(stress->command);
+	free(stress);
 }
 
 struct stress *stress_start(const struct scenario_step *step)
@@ -63,12 +59,13 @@ struct stress *stress_start(const struct scenario_step *step)
 	 */
 	if (step->action == SCENARIO_CPU)
 		setpriority(PRIO_PROCESS, 0, HIGHEST_PRIORITY);
-	choose_words(stress, step);
-	stress->child = (struct child){ .argv = stress->argv, .capture_errors = true };
+	stress->command = command_for(step);
+	text_split(stress->command, stress->argv, WORDS_MAX);
+	stress->child.argv = (const char *const *)stress->argv;
+	stress->child.capture_errors = true;
 	if (!child_start(&stress->child))
 		return stress;
-	free(stress->child.errors);
-	free(stress);
+	release(stress);
 	return NULL;
 }
 
@@ -80,7 +77,6 @@ int stress_stop(struct stress *stress)
 		child_stop(&stress->child);
 	else
 		err = child_wait(&stress->child) ?: error_report(PROGRAM " ended early");
-	free(stress->child.errors);
-	free(stress);
+	release(stress);
 	return err;
 }
