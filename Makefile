@@ -128,7 +128,7 @@ deb:
 	$(Q)rm -rf build/deb build/*.deb && mkdir -p build/deb/source
 	$(Q)cp -a $(filter-out build,$(wildcard *)) build/deb/source
 	$(Q)cd build/deb/source && MAKEFLAGS= dpkg-buildpackage --build=binary --no-sign
-	$(Q)mv build/deb/*.deb build
+	$(Q)cp build/deb/*.deb build
 
 test:
 	@tests/run

@@ -1,6 +1,7 @@
 #!/usr/bin/env bats
 # SPDX-License-Identifier: GPL-2.0-or-later
 # needs: alone
+# shellcheck disable=SC2154 # lib/common sets members
 #
 # An array among the rest of a system: module loading, udev, LVM and dm-crypt.
 
