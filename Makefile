@@ -161,5 +161,7 @@ demo:
 clean:
 	rm -rf build
 
+include tests/fuzz/Makefile
+
 -include $(patsubst %.o,%.d,$(OBJECTS) $(GUEST_OBJECTS)) \
 	$(patsubst build/%,build/obj/%.d,$(UNIT_TESTS) $(GUEST_PROGRAMS))

@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* The words that the kernel parses: as an array's table, and as a disk's fault. */
+#include "core/table.h"
+
+#include "core/rule.h"
+#include "fuzz.h"
+#include "util/text.h"
+
+#define WORDS_MAX 256
+#define DISK_SECTORS 4096
+#define BLOCK_SECTORS 8
+
+static void try_array(unsigned int count, char **words)
+{
+	const struct rs_geometry *geo;
+	struct rs_table table;
+
+	if (rs_table_parse(&table, count, (const char *const *)words))
+		return;
+	geo = &table.geo;
+	assert(geo->columns && geo->columns <= geo->members && geo->members <= RS_MAX_MEMBERS);
+	assert(geo->stripe_sectors == (u64)geo->columns * geo->unit_sectors);
+	assert(table.nr_spares <= RS_MAX_SPARES && !(table.rebuild & ~geo->everyone));
+	for (unsigned int i = 0; i < RS_OPTIONS; i++)
+		assert(!rs_options[i].choices || table.value[i] < rs_options[i].nr_choices);
+}
+
+/* dmsetup table prints a fault, and a reload parses what it printed. */
+static void check_round_trip(const struct rs_fault *fault)
+{
+	char text[RS_FAULT_TEXT_SIZE], *words[WORDS_MAX];
+	const unsigned int count = rs_fault_format(fault, text);
+	struct rs_fault again;
+	const char *culprit;
+
+	assert(text_split(text, words, WORDS_MAX) == count);
+	assert(!rs_fault_parse(&again, count, words, &culprit));
+	assert(again.mode == fault->mode && again.range_sectors == fault->range_sectors);
+	assert(!memcmp(again.value, fault->value, sizeof(again.value)));
+}
+
+/* No fault may send a request, or damage a byte, out of bounds. */
+static void check_verdicts(const struct rs_fault *fault)
+{
+	struct rs_rule rule;
+	const size_t words = rs_rule_init(&rule, fault, DISK_SECTORS, BLOCK_SECTORS, 1, 0);
+
+	rule.healed = words ? alloc_zeroed(words, sizeof(u64)) : NULL;
+	for (unsigned int i = 0; i < 16; i++) {
+		const struct rs_command command = {
+			.now_ns = BIT_ULL(3 * i),
+			.sector = i / 2 * DISK_SECTORS / 8,
+			.sectors = DISK_SECTORS / 8,
+			.op = i % 2 ? RS_ON_WRITE : RS_ON_READ,
+			.has_data = true,
+		};
+		struct rs_verdict verdict;
+
+		rs_verdict_init(&verdict, &command);
+		rs_rule_apply(&rule, &command, &verdict);
+		rs_rule_heal(&rule, &command, &verdict);
+		assert(verdict.sectors <= command.sectors);
+		assert(verdict.sector <= DISK_SECTORS - verdict.sectors);
+		assert((verdict.sector | verdict.sectors) % BLOCK_SECTORS == 0);
+		assert(!verdict.nr_damaged || verdict.damage[0].offset / 512 < command.sectors);
+	}
+	free(rule.healed);
+}
+
+static void try_fault(unsigned int count, char **words)
+{
+	struct rs_fault fault;
+	const char *culprit;
+
+	if (rs_fault_parse(&fault, count, words, &culprit))
+		return;
+	check_round_trip(&fault);
+	if (!rs_fault_check(&fault, DISK_SECTORS, BLOCK_SECTORS))
+		check_verdicts(&fault);
+}
+
+int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
+{
+	__autofree char *text = alloc_check(strndup((const char *)data, size));
+	__autofree char **exact = NULL;
+	char *words[WORDS_MAX];
+	const unsigned int count = text_split(text, words, WORDS_MAX);
+
+	if (count > WORDS_MAX)
+		return 0;
+	/* With no room to spare, so that the sanitizer sees a parser run past the last word. */
+	exact = malloc(count * sizeof(*exact));
+	memcpy(exact, words, count * sizeof(*exact));
+	try_array(count, exact);
+	try_fault(count, exact);
+	return 0;
+}
