@@ -134,10 +134,14 @@ static void settle(struct rs_array *array)
 	rs_bitmap_adopt_suspects(&array->bitmap);
 	spin_lock_irq(&array->state_lock);
 	rs_roster_refresh(array, "table loaded");
-	/* A saved table may say force when there is no need to trust suspect parity. */
-	if (array->force && !array->roster.failed && rs_sync_is_blocked(array))
-		array->sync.forced = true;
 	spin_unlock_irq(&array->state_lock);
+}
+
+/* What the old table had already lost is no reason to refuse the new one. */
+static bool write_hole_forbids(const struct rs_admission *admission)
+{
+	return !admission->array->roster.failed && rs_sync_is_blocked(admission->array) &&
+	       !(admission->inherits && admission->heritage.roster.incomplete);
 }
 
 static const char *admit(struct rs_admission *admission)
@@ -158,10 +162,13 @@ static const char *admit(struct rs_admission *admission)
 	else if (array->bitmap.writers && !admission->formats)
 		load_bitmaps(array);
 	settle(array);
+
+	/* A saved table may say force when there is no need to trust suspect parity. */
+	if (array->force && write_hole_forbids(admission))
+		array->sync.forced = true;
 	return NULL;
 }
 
-/* What the old table had already lost is no reason to refuse the new one. */
 static const char *check_losses(const struct rs_admission *admission)
 {
 	const struct rs_roster *old = admission->inherits ? &admission->heritage.roster : NULL;
@@ -174,7 +181,7 @@ static const char *check_losses(const struct rs_admission *admission)
 			return "Too few members are left to rebuild from";
 		if (admission->formats || !(array->force || (old && old->failed)))
 			return "Too many members are missing or stale; force reads what is left";
-	} else if (rs_sync_is_blocked(array) && !(old && old->incomplete)) {
+	} else if (write_hole_forbids(admission)) {
 		return "The array was cut off in mid-write and lacks a member; force risks wrong data";
 	}
 	return NULL;

@@ -217,19 +217,28 @@ static const char *check_label(const struct rs_admission *admission, u32 i)
 	return label->super.role == member->listed ? NULL : "A member is listed out of its order";
 }
 
-/* A device that is to be overwritten has a say only if a voter knows it as one of its own. */
+static u64 own_id(const struct rs_super *super)
+{
+	return super->ledger.roles[super->role].device_id;
+}
+
+/*
+ * A device that is to be overwritten has a say if a voter knows it as one of its
+ * own.  So has one that the table still calls a spare, if it knows a voter stale.
+ */
 static bool may_vote(const struct rs_admission *admission, u32 i,
 		     const struct rs_super *const voters[])
 {
 	const struct rs_super *super = &admission->labels[i].super;
+	const struct rs_member *member = device(admission, i);
 
 	if (!is_valid(admission, i) || super->role == RS_ROLE_SPARE)
 		return false;
 	rs_for_each_device(j, admission)
-		if (voters[j] && voters[j]->ledger.roles[super->role].device_id ==
-					 super->ledger.roles[super->role].device_id)
+		if (voters[j] && (voters[j]->ledger.roles[super->role].device_id == own_id(super) ||
+				  (!member->replaces && rs_super_outlived(super, voters[j]))))
 			return true;
-	return rs_member_is_regular(device(admission, i));
+	return rs_member_is_regular(member);
 }
 
 static const char *elect(struct rs_admission *admission)
@@ -254,20 +263,33 @@ static const char *elect(struct rs_admission *admission)
 	return NULL;
 }
 
-/* A member that comes back may show that the old table was started on stale ones. */
+/* Whether a device that the old table does not have knows of things that it does not. */
+static bool brings_news(const struct rs_super *super, const struct rs_roster *old)
+{
+	if (super->role == RS_ROLE_SPARE)
+		return false;
+	for (u32 i = 0; i < old->nr_devices; i++)
+		if (old->devices[i].id == own_id(super))
+			return false;
+
+	for (u32 role = 0; role < super->identity.geo.members; role++)
+		if (super->ledger.roles[role].generation > old->ledger.roles[role].generation)
+			return true;
+	return rs_super_is_current(super, &old->ledger) &&
+	       super->ledger.events > old->ledger.events;
+}
+
+/* A device that comes back may show that the old table was started on stale ones. */
 static const char *keep_ledger(struct rs_admission *admission)
 {
-	struct rs_ledger *ledger = &admission->array->roster.ledger;
+	const struct rs_roster *old = &admission->heritage.roster;
 
-	*ledger = admission->heritage.roster.ledger;
-	rs_for_each_device(i, admission) {
-		const struct rs_super *super = &admission->labels[i].super;
-
-		if (is_valid(admission, i) && rs_super_is_current(super, ledger) &&
-		    super->ledger.events > ledger->events)
+	admission->array->roster.ledger = old->ledger;
+	rs_for_each_device(i, admission)
+		if (is_valid(admission, i) && !device(admission, i)->replaces &&
+		    brings_news(&admission->labels[i].super, old))
 			return blame(admission, i,
-				     "A member is newer than the running array; assemble it anew");
-	}
+				     "A device is newer than the running array; assemble it anew");
 	return NULL;
 }
 

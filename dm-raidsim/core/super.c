@@ -145,8 +145,7 @@ static bool votes(const struct rs_super *super)
 	return super && super->role != RS_ROLE_SPARE;
 }
 
-/* Whether @witness saw @member's role change hands after @member took it. */
-static bool outlived(const struct rs_super *witness, const struct rs_super *member)
+bool rs_super_outlived(const struct rs_super *witness, const struct rs_super *member)
 {
 	return witness->ledger.roles[member->role].generation >
 	       member->ledger.roles[member->role].generation;
@@ -154,7 +153,7 @@ static bool outlived(const struct rs_super *witness, const struct rs_super *memb
 
 bool rs_supers_diverged(const struct rs_super *a, const struct rs_super *b)
 {
-	return votes(a) && votes(b) && outlived(a, b) && outlived(b, a);
+	return votes(a) && votes(b) && rs_super_outlived(a, b) && rs_super_outlived(b, a);
 }
 
 bool rs_super_is_current(const struct rs_super *super, const struct rs_ledger *ledger)
@@ -189,7 +188,7 @@ int rs_super_elect(struct rs_ledger *ledger, const struct rs_super *const supers
 		for (u32 j = 0; j < count && votes(supers[i]); j++) {
 			if (rs_supers_diverged(supers[i], supers[j]))
 				return -1;
-			stale |= votes(supers[j]) && outlived(supers[j], supers[i]);
+			stale |= votes(supers[j]) && rs_super_outlived(supers[j], supers[i]);
 		}
 		if (!stale &&
 		    (newest < 0 || supers[i]->ledger.events > supers[newest]->ledger.events))

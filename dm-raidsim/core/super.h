@@ -99,6 +99,9 @@ enum rs_super_verdict rs_super_decode(struct rs_super *super,
  */
 int rs_super_elect(struct rs_ledger *ledger, const struct rs_super *const supers[], u32 count);
 
+/* Whether @witness saw @member's role change hands after @member took it. */
+bool rs_super_outlived(const struct rs_super *witness, const struct rs_super *member);
+
 bool rs_supers_diverged(const struct rs_super *a, const struct rs_super *b);
 
 /* Whether a member still fills its role, by the elected ledger.  If not, it is stale. */

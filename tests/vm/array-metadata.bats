@@ -139,6 +139,8 @@ cut_in_mid_write() {
 	disk 1 release
 	idle array degraded suspect 8192
 	io_fails check 16+8
+	reload "0 - 2" force
+	io_fails check 16+8
 }
 
 @test "a reload refuses a member that is newer than the running ones" {
@@ -152,6 +154,17 @@ cut_in_mid_write() {
 	untouched refused "newer" reload "0 1"
 	restart "0 1"
 	status_is members FI
+	io check all
+}
+
+@test "a spare that took over is believed when only the member it replaced is left" {
+	disks 3 2M
+	array 1 16 "0 1" format assume_clean spare /dev/mapper/d2
+	tell fail 1
+	idle array healthy
+	io write all flush -
+	stop
+	start "- 1" spare /dev/mapper/d2
 	io check all
 }
 
