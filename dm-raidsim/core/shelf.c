@@ -176,5 +176,8 @@ struct rs_access *rs_shelf_evict(struct rs_shelf *shelf, u32 slot)
 	struct rs_access *access = rs_drive_evict(shelf->drives[slot]);
 
 	schedule_slot(shelf, slot);
+	/* The controller does not work off commands that are gone. */
+	if (access && rs_shelf_next_ns(shelf) == RS_NEVER)
+		shelf->controller_free_ns = 0;
 	return access;
 }

@@ -63,7 +63,7 @@ u64 rs_cache_used_bytes(const struct rs_cache *cache)
 }
 
 /* Writes back the next run of neighbouring blocks from the hand on.  The cache is not empty. */
-static int evict_run(struct rs_cache *cache)
+static int evict_run(struct rs_cache *cache, unsigned short max_blocks)
 {
 	struct bio *bio = &cache->bio;
 	unsigned long first = cache->hand;
@@ -76,7 +76,7 @@ static int evict_run(struct rs_cache *cache)
 	}
 	bio_init(bio, cache->bdev, cache->vecs, BIO_MAX_VECS, REQ_OP_WRITE);
 	bio->bi_iter.bi_sector = (sector_t)first * (cache->block_bytes >> SECTOR_SHIFT);
-	for (cache->hand = first; data && bio->bi_vcnt < BIO_MAX_VECS;) {
+	for (cache->hand = first; data && bio->bi_vcnt < max_blocks;) {
 		/* kmalloc() aligns a power of two to its size, so this is within a page. */
 		__bio_add_page(bio, virt_to_page(data), cache->block_bytes, offset_in_page(data));
 		data = xa_load(&cache->blocks, ++cache->hand);
@@ -88,16 +88,23 @@ static int evict_run(struct rs_cache *cache)
 	return err;
 }
 
-/* One sweep.  A run that the device refuses stays, and keeps no other from its place. */
+/* One sweep.  A run that the device refuses is tried block by block, and what it refuses stays. */
 static int write_back(struct rs_cache *cache)
 {
+	unsigned long refused_end = 0;
 	int first_err = 0;
 
 	cache->hand = 0;
 	while (xa_find(&cache->blocks, &cache->hand, ULONG_MAX, XA_PRESENT)) {
-		int err = evict_run(cache);
+		const unsigned long first = cache->hand;
+		const int err = evict_run(cache, first < refused_end ? 1 : BIO_MAX_VECS);
 
-		first_err = first_err ?: err;
+		if (err && cache->hand - first > 1) {
+			refused_end = cache->hand;
+			cache->hand = first;
+		} else {
+			first_err = first_err ?: err;
+		}
 	}
 	return first_err;
 }
@@ -109,7 +116,7 @@ static void *reserve(struct rs_cache *cache, unsigned long block)
 
 	if (data)
 		return data;
-	if (cache->nr_blocks == cache->max_blocks && evict_run(cache))
+	if (cache->nr_blocks == cache->max_blocks && evict_run(cache, BIO_MAX_VECS))
 		return NULL;
 	data = kmalloc(cache->block_bytes, CACHE_GFP);
 	if (!data || xa_insert(&cache->blocks, block, data, CACHE_GFP)) {

@@ -243,6 +243,19 @@ static void the_controller_takes_one_command_at_a_time(struct kunit *test)
 		KUNIT_EXPECT_EQ(test, rig->accesses[slot].done_ns, (7 + 2 * slot) * RS_MS);
 }
 
+static void evicted_commands_leave_the_controller_free(struct kunit *test)
+{
+	struct rig *rig = make_rig(test, "kind fixed latency 5ms controller 100ms");
+
+	for (u32 i = 0; i < 3; i++)
+		submit(rig, 0, reading(0, 8), 0);
+	while (rs_shelf_evict(&rig->shelf, 0))
+		;
+	submit(rig, 0, reading(0, 8), RS_MS);
+	finish_all(rig);
+	KUNIT_EXPECT_EQ(test, rig->accesses[3].done_ns, 106 * RS_MS);
+}
+
 #define CROWDED DISK "order sptf controller 0.2ms overhead 0.1ms channel_disks 4 channel_paths 2"
 
 /* Submits at fixed times, and on time or only at the very end lets the shelf advance. */
@@ -318,6 +331,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(shortest_positioning_beats_first_come),
 	KUNIT_CASE(ageing_ends_starvation),
 	KUNIT_CASE(the_controller_takes_one_command_at_a_time),
+	KUNIT_CASE(evicted_commands_leave_the_controller_free),
 	KUNIT_CASE(shared_paths_are_never_overbooked),
 	KUNIT_CASE(a_late_timer_changes_nothing),
 	KUNIT_CASE(impossible_disks_are_refused),

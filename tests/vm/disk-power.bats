@@ -91,13 +91,13 @@ survivors() {
 	disk 1 fault write-error range 0
 	dmsetup create d0 --table "$(table /dev/mapper/d1 cache 64K)"
 	put $D 0 a
-	put $D 2 b
+	put $D 1 b
 	tell power cut keep 100%
 	tell power on
 	put $D 0 c
 	put $D 4 d
 	dmsetup remove d0
-	[ "$(get /dev/ram1 0 5)" = ..b.d ]
+	[ "$(get /dev/ram1 0 5)" = .b..d ]
 }
 
 @test "a power cut that waits for the device below holds up no other disk" {
