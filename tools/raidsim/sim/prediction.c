@@ -15,7 +15,8 @@ static int run_generated(const struct sim_array *array, const struct workload *w
 	struct generator generator;
 
 	load.source = &generator.source;
-	load.warmup_requests = min_t(u64, load.requests ?: U64_MAX, WARMUP_REQUESTS) + 10ULL * load.depth;
+	load.warmup_requests =
+		min_t(u64, load.requests ?: U64_MAX, WARMUP_REQUESTS) + 10ULL * load.depth;
 	return generator_init(&generator, workload, &shape, array->seed) ?:
 		       sim_run(array, &load, totals);
 }

@@ -68,7 +68,7 @@ static size_t choose_columns(struct result_table *points, const struct csv *csv,
 
 static int read_csv(struct result_table *points, struct csv *csv, const char *path)
 {
-	int columns[CSV_COLUMNS_MAX];
+	int columns[CSV_COLUMNS_MAX] = {};
 	const size_t count = choose_columns(points, csv, columns);
 	int found;
 
