@@ -8,6 +8,7 @@
 #include "dm/part.h"
 #include "dm/signature.h"
 #include "util/alloc.h"
+#include "util/interrupt.h"
 #include "util/units.h"
 
 static const struct option_spec new_specs[] = {
@@ -157,7 +158,7 @@ static int admit(const struct change *change, unsigned int slot, const char *pat
 	if (copy_fellows(&change->status, &recipe, &options))
 		return ERROR_FAILURE;
 	if (path && (device_inspect(path, &device) || check_newcomer(change, &device, force) ||
-		     signature_wipe(path)))
+		     interrupt_check() || signature_wipe(path)))
 		return ERROR_FAILURE;
 	*dev = device.dev;
 	return part_build(&recipe, slot, dev);
