@@ -67,7 +67,7 @@ files_are() {
 eventually() {
 	local tries
 
-	for ((tries = 0; tries < 600; tries++)); do
+	for ((tries = 0; tries < 300; tries++)); do
 		! "$@" >/dev/null 2>&1 || return 0
 		sleep 0.2
 	done

@@ -32,7 +32,7 @@ static const struct option_spec specs[] = {
 	  .help = "leave this much of the start out of all but the charts over time" },
 	{ "slowest", OPTION_UINT(struct watch_options, nr_slowest), .preset = "10", .max = 10000,
 	  .help = "how many of the slowest requests to list" },
-	{ "perfetto", OPTION_TEXT(struct watch_options, perfetto), .value_name = "FILE",
+	{ "perfetto", OPTION_OUTPUT(struct watch_options, perfetto),
 	  .help = "also write every request, stripe and access as a timeline for Perfetto" },
 	{ "buffer", OPTION_SIZE(struct watch_options, buffer_bytes), .preset = "8M", .min = 8 * KIB,
 	  .max = 4 * GIB, .help = "the trace buffer of each CPU" },

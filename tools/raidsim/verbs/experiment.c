@@ -270,7 +270,7 @@ const struct verb verb_experiment = {
 	.operands = "amdahl|infortrend|FILE [PART...] [DEVICE...]",
 	.min_operands = 1,
 	.max_operands = VERB_ANY_NUMBER,
-	.summary = "repeat a paper's experiments on real, modelled or simulated disks",
+	.summary = "repeat a paper's experiments on disks or in the simulator",
 	.description =
 		"Builds each array of the experiment, loads it with fio, and writes a report.\n"
 		"It overwrites the DEVICEs; with none it uses models of the paper's disks.\n"

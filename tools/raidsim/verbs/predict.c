@@ -32,7 +32,7 @@ static const char *const joins[] = { "fork-join", "split-merge", NULL };
 
 static const struct option_spec specs[] = {
 	{ "requests", OPTION_COUNT(struct settings, limits.requests), .min = 1, .max = 1e12,
-	  .help = "count this many requests (default: 100000, or a whole trace)" },
+	  .help = "count this many requests (default 100000, or a whole trace)" },
 	{ "duration", OPTION_TIME(struct settings, limits.duration_ns), .min = 1,
 	  .help = "count for this much simulated time, or take this much of a trace" },
 	{ "join", OPTION_CHOICE(struct settings, join, joins), .preset = "fork-join",
@@ -75,7 +75,7 @@ static int check_settings(const struct settings *settings, bool traced)
 				   stray);
 	if (stray)
 		return error_usage("--%s is for a trace; name one", stray);
-	if (settings->table && !settings->output.csv)
+	if (settings->table && output_format(&settings->output) != OUTPUT_CSV)
 		return error_usage("--table chooses what --csv prints; give that too");
 	if (settings->nr_null && settings->shape.members)
 		return error_usage("choose one of --members and --null");
@@ -189,7 +189,7 @@ static int emit(const struct settings *settings, const struct result *result)
 	const struct result_run run = { result->title, result };
 	FILE *out;
 
-	if (!settings->output.csv)
+	if (output_format(&settings->output) != OUTPUT_CSV)
 		return emit_result(&settings->output, result);
 	out = output_open(settings->output.path);
 	if (!out)

@@ -52,7 +52,7 @@ static const struct option_spec specs[] = {
 	  .help = "report what the trace would ask of the device, and send nothing" },
 	{ "force", OPTION_FLAG(struct settings, force),
 	  .help = "overwrite a device that holds data" },
-	{ "log", OPTION_TEXT(struct settings, log), .value_name = "FILE",
+	{ "log", OPTION_OUTPUT(struct settings, log),
 	  .help = "list each request with its lateness and latency, as blkreplay does" },
 	{}
 };

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <stdlib.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "results/page.h"
@@ -13,7 +12,7 @@
 #define RUNS_MAX OPTION_LIST_MAX
 
 struct settings {
-	const char *path;
+	struct output_options output;
 	const char *title;
 	const char *table;
 	struct option_list labels;
@@ -21,8 +20,6 @@ struct settings {
 };
 
 static const struct option_spec specs[] = {
-	{ "output", OPTION_TEXT(struct settings, path), .value_name = "FILE", .letter = 'o',
-	  .help = "write to FILE, not to standard output" },
 	{ "title", OPTION_TEXT(struct settings, title), .help = "the heading of the page" },
 	{ "label", OPTION_LIST(struct settings, labels), .value_name = "NAME",
 	  .help = "the name of a run, once for each RESULT; otherwise its file's" },
@@ -34,32 +31,27 @@ static const struct option_spec specs[] = {
 };
 
 static const struct option_group group = { "Options", specs };
-static const struct option_use uses[] = { { &group, 0 }, {} };
+static const struct option_use uses[] = {
+	{ &group, 0 },
+	{ &output_file_group, offsetof(struct settings, output) },
+	{},
+};
 
-static bool same_file(const char *a, const char *b)
+static int check(struct settings *settings, int argc)
 {
-	struct stat first, second;
+	const enum output_format by_name = output_format(&settings->output);
 
-	return !stat(a, &first) && !stat(b, &second) && first.st_dev == second.st_dev &&
-	       first.st_ino == second.st_ino;
-}
-
-static int check(struct settings *settings, int argc, char **argv)
-{
-	const char *suffix = settings->path ? strrchr(settings->path, '.') : NULL;
-
-	if (settings->table || (suffix && !strcmp(suffix, ".csv") && !settings->text))
+	if (settings->table || (by_name == OUTPUT_CSV && !settings->text))
 		settings->csv = true;
+	if (by_name == OUTPUT_TEXT && output_to_file(&settings->output) && !settings->csv)
+		settings->text = true;
 	if (settings->csv && settings->text)
 		return error_usage("--text goes with neither --csv nor --table");
 	if (settings->labels.count && settings->labels.count != (unsigned int)argc)
 		return error_usage("%u labels for %d results; give --label once for each",
 				   settings->labels.count, argc);
-	if (!settings->csv && !settings->text && !settings->path && isatty(STDOUT_FILENO))
+	if (!settings->csv && !settings->text && !settings->output.path && isatty(STDOUT_FILENO))
 		return error_usage("a page is no use on a terminal; add --output FILE.html");
-	for (int i = 0; i < argc && settings->path; i++)
-		if (same_file(settings->path, argv[i]))
-			return error_usage("--output %s would replace the result itself", argv[i]);
 	return 0;
 }
 
@@ -98,7 +90,7 @@ static int run(void *context, int argc, char **argv)
 	struct result *results[RUNS_MAX] = {};
 	struct result_run runs[RUNS_MAX] = {};
 	char *names[RUNS_MAX] = {};
-	int err = check(settings, argc, argv);
+	int err = check(settings, argc);
 
 	for (int i = 0; i < argc && !err; i++) {
 		names[i] = name_run(argc, argv, i);
@@ -109,7 +101,7 @@ static int run(void *context, int argc, char **argv)
 			err = ERROR_FAILURE;
 	}
 	if (!err) {
-		FILE *out = output_open(settings->path);
+		FILE *out = output_open(settings->output.path);
 
 		err = out ? output_close(out, print_runs(out, settings, runs, argc)) :
 			    ERROR_FAILURE;

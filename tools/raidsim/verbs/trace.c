@@ -77,7 +77,7 @@ const struct verb verb_trace = {
 	.max_operands = VERB_ANY_NUMBER,
 	.summary = "say where an array's time goes, under whatever load it has",
 	.description =
-		"Reads the array's tracepoints until Ctrl-C, the --duration or the end of COMMAND.\n"
+		"Reads the array's tracepoints until Ctrl-C, --duration or the end of COMMAND.\n"
 		"Then gives latency by method, phase and member, write amplification, and the\n"
 		"slowest requests, each with its cause.",
 	.example = "raidsim trace data --duration 10s\n"

@@ -6,7 +6,7 @@
 
 static const struct option_spec specs[] = {
 	{ "depth", OPTION_UINT(struct workload, depth), .min = 1, .max = WORKLOAD_DEPTH_MAX,
-	  .help = "keep this many requests outstanding (default: 1)" },
+	  .help = "keep this many requests outstanding (default 1)" },
 	{ "target", OPTION_TIME(struct workload, target_ns), .min = 1,
 	  .help = "steer the depth until a percentile of the response time is this" },
 	{ "percentile", OPTION_REAL(struct workload, percentile), .preset = "90", .min = 1,
