@@ -9,6 +9,7 @@
 #include <stdlib.h>
 
 #include "replay/buffers.h"
+#include "replay/priority.h"
 #include "replay/ring.h"
 #include "util/alloc.h"
 #include "util/units.h"
@@ -42,6 +43,8 @@ struct player {
 	struct ring *ring;
 	struct buffers buffers[2]; /* by "is a write", so that nothing read is ever written */
 	u64 start_ns;
+	bool above_worker;
+	struct priority worker_priority;
 
 	struct source_request rest; /* of a request too long for one buffer */
 	bool source_ended;
@@ -220,34 +223,52 @@ static u64 due_ns(const struct player *player)
 	return player->ahead[player->ahead_first]->request.arrival_ns;
 }
 
-static u64 gap_wanted_ns(const struct player *player)
+/* Requests that have just been sent may still need this CPU to reach the device. */
+static bool has_time_to_read(const struct player *player, bool just_sent)
 {
-	return player->nr_ahead < AHEAD_LOW ? AHEAD_HASTE_NS : AHEAD_LEISURE_NS;
+	if (player->nr_ahead < AHEAD_LOW)
+		return due_ns(player) > elapsed_ns(player) + AHEAD_HASTE_NS;
+	return !just_sent && due_ns(player) > elapsed_ns(player) + AHEAD_LEISURE_NS;
+}
+
+/*
+ * A device may do much of a request's work in io_uring's worker, so only a higher priority wakes
+ * us on time.  With no time to keep, it would just cost two context switches for each completion.
+ */
+static int wait_until(struct player *player, u64 next_ns)
+{
+	if (next_ns == RING_NO_DEADLINE) {
+		if (player->above_worker)
+			priority_restore(&player->worker_priority);
+		player->above_worker = false;
+		return ring_wait(player->ring, RING_NO_DEADLINE);
+	}
+	if (player->tally->realtime && !player->above_worker && next_ns > elapsed_ns(player))
+		player->above_worker = priority_raise(&player->worker_priority);
+	return ring_wait(player->ring, player->start_ns + next_ns);
 }
 
 /* Reaping comes first, so that a request which is done conflicts with none. */
 static int step(struct player *player)
 {
 	struct job *job;
-	u64 next_ns;
+	unsigned int sent;
 	int outcome;
 
 	while ((job = ring_reap(player->ring, &outcome)))
 		complete(player, job, outcome);
-	for (unsigned int i = 0; i < BATCH_MAX && due_ns(player) <= elapsed_ns(player); i++) {
+	for (sent = 0; sent < BATCH_MAX && due_ns(player) <= elapsed_ns(player); sent++) {
 		activate(player, take_ahead(player));
 		if (!player->nr_ahead && can_read_ahead(player) && read_ahead(player))
 			return ERROR_FAILURE;
 	}
 	if (ring_submit(player->ring))
 		return ERROR_FAILURE;
-	next_ns = due_ns(player);
-	if (can_read_ahead(player) && next_ns > elapsed_ns(player) + gap_wanted_ns(player))
+	if (can_read_ahead(player) && has_time_to_read(player, sent))
 		return read_ahead(player);
 	if (!player->nr_ahead && !player->nr_active)
 		return 0;
-	return ring_wait(player->ring,
-			 next_ns == RING_NO_DEADLINE ? next_ns : player->start_ns + next_ns);
+	return wait_until(player, due_ns(player));
 }
 
 static int play(struct player *player)
@@ -284,18 +305,22 @@ int player_run(const struct player_options *options, const struct target *target
 		.options = *options,
 		.source = source,
 		.tally = tally,
-		.ring = ring_open(target, options->depth),
 		.active = { .previous = &player.active, .next = &player.active },
 	};
+	struct priority before;
 	int error;
 
-	if (!player.ring)
-		return ERROR_FAILURE;
 	rs_random_seed(&player.buffers[true].random, units_now_ns(), 0);
-	error = play(&player);
+	tally->realtime = options->realtime && priority_raise(&before);
+	/* Its worker inherits the priority. */
+	player.ring = ring_open(target, options->depth);
+	error = player.ring ? play(&player) : ERROR_FAILURE;
 	if (error)
 		abandon(&player);
-	ring_close(player.ring);
+	if (player.ring)
+		ring_close(player.ring);
+	if (tally->realtime)
+		priority_restore(&before);
 	buffers_free(&player.buffers[false]);
 	buffers_free(&player.buffers[true]);
 	return error;

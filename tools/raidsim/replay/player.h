@@ -23,6 +23,7 @@ struct player_options {
 	unsigned int depth;
 	enum player_conflicts conflicts;
 	struct verifier *verifier; /* optional, and not with CONFLICTS_ALLOW */
+	bool realtime; /* if the user may */
 	bool read_back; /* each write, at once; needs a verifier */
 };
 

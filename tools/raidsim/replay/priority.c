@@ -3,12 +3,15 @@
 
 bool priority_raise(struct priority *before)
 {
-	const struct sched_param lowest = { sched_get_priority_min(SCHED_FIFO) };
+	struct sched_param param;
 
 	before->policy = sched_getscheduler(0);
 	if (before->policy < 0 || sched_getparam(0, &before->param))
 		return false;
-	return before->param.sched_priority || !sched_setscheduler(0, SCHED_FIFO, &lowest);
+	/* Outside the real-time policies the priority is 0, so this is then the lowest. */
+	param = before->param;
+	param.sched_priority++;
+	return !sched_setscheduler(0, SCHED_FIFO, &param);
 }
 
 void priority_restore(const struct priority *before)

@@ -2,7 +2,6 @@
 /*
  * Real-time priority for the calling thread.  Without it, a request that is due waits for
  * whatever has the CPU, and that is often the device's own work on the request before.
- * io_uring's worker inherits it, if the ring is opened afterwards.
  */
 #ifndef RAIDSIM_REPLAY_PRIORITY_H
 #define RAIDSIM_REPLAY_PRIORITY_H
@@ -16,7 +15,7 @@ struct priority {
 	struct sched_param param;
 };
 
-/* False, with nothing changed, if the user may not.  A real-time priority is kept. */
+/* By one step.  False, with nothing changed, if the user may not. */
 bool priority_raise(struct priority *before);
 void priority_restore(const struct priority *before);
 

@@ -42,6 +42,7 @@ struct tally {
 	/* The player counts these. */
 	u64 splits, conflicts, dropped, capped;
 	unsigned int peak_depth;
+	bool realtime;
 
 	u64 errors;
 	u64 zero_reads;

@@ -2,7 +2,6 @@
 #include <stdlib.h>
 
 #include "replay/pitfalls.h"
-#include "replay/priority.h"
 #include "results/emit.h"
 #include "traces/feed.h"
 #include "util/alloc.h"
@@ -21,7 +20,7 @@ enum verify_mode {
 struct settings {
 	struct player_options player;
 	enum verify_mode verify;
-	bool realtime, dry_run, force;
+	bool dry_run, force;
 	const char *log;
 	struct trace_options trace;
 	struct output_options output;
@@ -32,7 +31,6 @@ struct replay {
 	struct feed feed;
 	struct verifier verifier;
 	struct tally *tally;
-	bool ran_realtime;
 };
 
 static const char *const conflict_names[] = { "allow", "drop", "order", NULL };
@@ -46,7 +44,7 @@ static const struct option_spec specs[] = {
 	{ "verify", OPTION_CHOICE(struct settings, verify, verify_names), .preset = "none",
 	  .help = "check the trace's reads, also all written sectors at the end, or also each "
 		  "write at once" },
-	{ "realtime", OPTION_SWITCH(struct settings, realtime), .preset = "on",
+	{ "realtime", OPTION_SWITCH(struct settings, player.realtime), .preset = "on",
 	  .help = "run at real-time priority, if allowed, to be on time on a busy machine" },
 	{ "dry-run", OPTION_FLAG(struct settings, dry_run),
 	  .help = "report what the trace would ask of the device, and send nothing" },
@@ -91,7 +89,6 @@ static int rehearse(struct replay *replay)
 static int play(const struct settings *settings, struct replay *replay)
 {
 	FILE *const out = settings->log ? output_open(settings->log) : NULL;
-	struct priority before;
 	struct writer log;
 	int error;
 
@@ -99,10 +96,7 @@ static int play(const struct settings *settings, struct replay *replay)
 		return ERROR_FAILURE;
 	if (out && !writer_start(&log, out, WRITER_BLKREPLAY, NULL))
 		replay->tally->log = &log;
-	replay->ran_realtime = settings->realtime && priority_raise(&before);
 	error = player_run(&settings->player, &replay->target, &replay->feed.source, replay->tally);
-	if (replay->ran_realtime)
-		priority_restore(&before);
 	replay->tally->log = NULL;
 	return out ? output_close(out, error) : error;
 }
@@ -133,7 +127,7 @@ static void report_run(const struct settings *settings, const struct replay *rep
 		     conflict_names[settings->player.conflicts]);
 	result_setup(result, "verify", "Verify", "%s", verify_names[settings->verify]);
 	result_setup(result, "realtime", "Real-time priority", "%s",
-		     replay->ran_realtime ? "on" : "off");
+		     replay->tally->realtime ? "on" : "off");
 	tally_report_outcome(replay->tally, result);
 	pitfalls_of_run(&settings->player, replay->tally, result);
 	if (!settings->verify)
