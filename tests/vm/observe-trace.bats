@@ -134,7 +134,7 @@ load ../lib/result
 	result=whole.json holds '[.tables.methods.rows[].method] == ["full-stripe"]'
 	result=member.json holds '.notes[0] | startswith("Member 3 straggles")' \
 		'.tables.slowest.rows | all(.cause | test("member 3"))'
-	result=lock.json holds \
+	result=lock.json holds '.notes == []' \
 		'row("phases"; "rmw") | .lock_ms > .read_ms + .write_ms' \
 		'.tables.slowest.rows | all(.cause | test("stripe lock"))'
 	grep -q 'lock: rmw' slow.html

@@ -344,6 +344,9 @@ static void note_stragglers(const struct breakdown *breakdown, struct result *re
 	for (unsigned int i = 0; i < breakdown->nr_members; i++)
 		if (isfinite(member_mean_ns(breakdown, i)))
 			latency_add(means, (u64)member_mean_ns(breakdown, i));
+	/* A load that keeps to a few members does not show what is usual. */
+	if (2 * means->count <= breakdown->nr_members)
+		return;
 	usual_ns = latency_quantile_ns(means, 0.5);
 	for (unsigned int i = 0; i < breakdown->nr_members; i++) {
 		const double own_ns = member_mean_ns(breakdown, i);
