@@ -4,7 +4,8 @@
 
 def units: {
   "instructions": "instructions per request; rebuild and scrub per MiB of a member",
-  "member-reads": "KiB read from members per MiB written",
+  "member-reads": "reads from members per MiB written",
+  "member-read-kib": "KiB read from members per MiB written",
   "memory": "MiB of kernel memory",
   "throughput": "requests per second on two CPUs; rebuild and scrub in MiB/s of a member"
 };
