@@ -104,7 +104,7 @@ start() {
 }
 
 stop() {
-	dmsetup remove a
+	dmsetup remove --retry a
 }
 
 restart() {

@@ -48,9 +48,12 @@ bool control_reload(const char *name, u64 sectors, const char *target, const cha
 	       run(begin(DM_DEVICE_RESUME, name));
 }
 
+/* Asynchronous I/O lets go of its file a moment after it has completed. */
 bool control_remove(const char *name)
 {
-	return run(begin(DM_DEVICE_REMOVE, name));
+	struct dm_task *task = begin(DM_DEVICE_REMOVE, name);
+
+	return dm_task_retry_remove(task) && run(task);
 }
 
 bool control_message(const char *name, const char *text)
