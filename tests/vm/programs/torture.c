@@ -115,7 +115,7 @@ static const char *table(u32 missing, const char *words)
 	for (u32 i = 0; i < shape.members; i++)
 		append(line, i == missing ? " -" : " /dev/mapper/%s", disks[i]);
 	append(line, " %u %s", count, options);
-	append(history, "table: %s\n", line);
+	append(history, "loaded: %s\n", line);
 	return line;
 }
 
