@@ -282,7 +282,8 @@ static void do_collide(char *count)
 static void do_scribble(char *count)
 {
 	for (long left = atol(count); left; left--) {
-		const struct rs_span span = random_span(&dice, window, block_sectors, 1024);
+		/* Whole pages, for the array copies any others whatever write_copy says. */
+		const struct rs_span span = random_span(&dice, window, 8, 1024);
 		struct request *write = queue_add(&queue, OP_WRITE, span, STAMP_GARBAGE);
 
 		while (!queue_poll(&queue))
