@@ -174,10 +174,10 @@ static const char *parse_options(struct rs_table *table, u32 argc, const char *c
 
 		if (!rs_options[option].bad_value)
 			table->value[option] = 1;
-		else if (++i == argc)
-			return "The last option word lacks its value";
-		else
+		else if (++i < argc)
 			error = set_option(table, option, argv[i]);
+		else
+			error = "The last option word lacks its value";
 	}
 	return error;
 }

@@ -40,11 +40,12 @@
 #define SURVEY_SECTORS 8
 
 /* Shared by all processes that work on the device. */
-static struct {
+struct shadow_file {
 	u32 last_stamp;
 	u32 stamps[]; /* STAMP_GARBAGE where anything will do */
-} * file;
+};
 
+static struct shadow_file *file;
 static struct queue queue;
 static struct rs_random dice;
 static struct rs_span window;
