@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 
-rs-sources := $(wildcard $(addprefix $(src)/dm-raidsim/,*.c core/*.c array/*.c disk/*.c))
+rs-sources := $(wildcard $(addprefix $(src)/dm-raidsim/,*.c core/*.c core/*/*.c array/*.c array/*/*.c \
+	disk/*.c))
 
 obj-m += dm-raidsim.o
 dm-raidsim-y := $(patsubst $(src)/%.c,%.o,$(sort $(rs-sources)))
@@ -10,7 +11,7 @@ ccflags-y += -I$(src)/dm-raidsim -I$(obj) -DRS_VERSION='"$(shell cat $(src)/VERS
 # The KUnit suites get their own copy of the core, so the module exports nothing for them.
 # scripts/build-module lays that copy out under tests/kunit/core.
 ifdef RS_KUNIT
-rs-suites := $(wildcard $(addprefix $(src)/tests/kunit/,*.c core/*.c))
+rs-suites := $(wildcard $(addprefix $(src)/tests/kunit/,*.c core/*.c core/*/*.c))
 
 obj-m += dm-raidsim-test.o
 dm-raidsim-test-y := $(patsubst $(src)/%.c,%.o,$(sort $(rs-suites)))

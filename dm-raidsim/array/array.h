@@ -8,8 +8,8 @@
 #include <linux/workqueue.h>
 
 #include "bitmap.h"
-#include "core/super.h"
-#include "core/table.h"
+#include "core/raid/super.h"
+#include "core/raid/table.h"
 #include "lock.h"
 #include "metadata.h"
 #include "pages.h"

@@ -9,7 +9,7 @@
 
 #include <linux/bitmap.h>
 
-#include "core/super.h"
+#include "core/raid/super.h"
 
 struct rs_bitmap {
 	u32 shift;

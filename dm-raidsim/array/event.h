@@ -6,7 +6,7 @@
 #ifndef RS_ARRAY_EVENT_H
 #define RS_ARRAY_EVENT_H
 
-#include "../core/plan.h"
+#include "../core/raid/plan.h"
 
 /* Bucket 0 counts latencies below 1024 ns, and bucket i those below 1024 << i. */
 #define RS_BUCKETS 32

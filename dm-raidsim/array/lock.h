@@ -9,7 +9,7 @@
 #include <linux/spinlock.h>
 #include <linux/workqueue.h>
 
-#include "core/layout.h"
+#include "core/raid/layout.h"
 
 #define RS_LOCK_BUCKETS 256
 

@@ -8,7 +8,7 @@
 
 #include <linux/workqueue.h>
 
-#include "core/ledger.h"
+#include "core/raid/ledger.h"
 #include "volley.h"
 
 struct rs_metadata {

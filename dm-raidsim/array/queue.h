@@ -6,7 +6,7 @@
 #include <linux/spinlock.h>
 #include <linux/workqueue.h>
 
-#include "core/hostq.h"
+#include "core/raid/hostq.h"
 #include "volley.h"
 
 struct rs_queue {

@@ -5,8 +5,8 @@
 
 #include <linux/device-mapper.h>
 
-#include "core/ledger.h"
-#include "core/table.h"
+#include "core/raid/ledger.h"
+#include "core/raid/table.h"
 
 #define RS_MAX_DEVICES (RS_MAX_MEMBERS + RS_MAX_SPARES)
 #define RS_MAX_RETIRED 256

@@ -58,7 +58,7 @@ static int construct(struct dm_target *ti, const struct rs_table *table)
 	return error;
 }
 
-/* core/table.h has the grammar. */
+/* core/raid/table.h has the grammar. */
 static int raidsim_ctr(struct dm_target *ti, unsigned int argc, char **argv)
 {
 	struct rs_table *table = kmalloc(sizeof(*table), GFP_KERNEL);

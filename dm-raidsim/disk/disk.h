@@ -13,8 +13,8 @@
 #include <linux/device-mapper.h>
 #include <linux/workqueue.h>
 
-#include "../core/drive.h"
-#include "../core/rule.h"
+#include "../core/drive/drive.h"
+#include "../core/drive/rule.h"
 
 #define DM_MSG_PREFIX "raidsim-disk"
 

@@ -10,7 +10,7 @@
 #include <linux/timerqueue.h>
 #include <linux/wait.h>
 
-#include "../core/shelf.h"
+#include "../core/drive/shelf.h"
 #include "disk.h"
 
 struct rs_enclosure {

@@ -8,8 +8,8 @@
 #include <linux/kdev_t.h>
 #include <linux/tracepoint.h>
 
-#include "../core/drive.h"
-#include "../core/rule.h"
+#include "../core/drive/drive.h"
+#include "../core/drive/rule.h"
 
 /* clang-format off */
 

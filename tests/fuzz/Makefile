@@ -7,7 +7,7 @@ FUZZERS := $(patsubst tests/fuzz/%.c,%,$(wildcard tests/fuzz/*.c))
 FUZZ_CFLAGS := -O1 -g -w -fsanitize=address,undefined -fno-sanitize-recover=all
 
 # Only what input reaches is built with the sanitizers.  The rest comes from the ordinary archive.
-FUZZ_SOURCES := $(wildcard dm-raidsim/core/*.c) $(addprefix tools/raidsim/, \
+FUZZ_SOURCES := $(wildcard dm-raidsim/core/*.c dm-raidsim/core/*/*.c) $(addprefix tools/raidsim/, \
 	profile/profile.c scenario/scenario.c \
 	$(addprefix util/,alloc.c csv.c inifile.c reader.c text.c units.c)) \
 	$(filter-out %/analysis_report.c %/mix.c %/ranking.c,$(wildcard tools/raidsim/traces/*.c))

@@ -2,7 +2,7 @@
 /* A profile that loads must be written as it was, and make a disk that serves its sectors. */
 #include "profile/profile.h"
 
-#include "core/shelf.h"
+#include "core/drive/shelf.h"
 #include "fuzz.h"
 
 #define ACCESS_MAX_SECTORS 2048

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The words that the kernel parses: as an array's table, and as a disk's fault. */
-#include "core/table.h"
+#include "core/raid/table.h"
 
-#include "core/rule.h"
+#include "core/drive/rule.h"
 #include "fuzz.h"
 #include "util/text.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "core/rule.h"
+#include "core/drive/rule.h"
 #include "words.h"
 
 #define DISK_SECTORS 4096

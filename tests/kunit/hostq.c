@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <kunit/test.h>
 
-#include "core/hostq.h"
+#include "core/raid/hostq.h"
 #include "core/random.h"
 
 #define JOBS 16

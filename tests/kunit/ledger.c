@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <kunit/test.h>
 
-#include "core/ledger.h"
+#include "core/raid/ledger.h"
 #include "core/random.h"
 
 static struct rs_ledger *new_ledger(struct kunit *test)

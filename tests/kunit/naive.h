@@ -5,7 +5,7 @@
 
 #include <kunit/test.h>
 
-#include "core/layout.h"
+#include "core/raid/layout.h"
 #include "core/random.h"
 
 static inline u32 naive_parity(const struct rs_geometry *geo, u64 stripe)

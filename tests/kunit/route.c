@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "core/route.h"
+#include "core/raid/route.h"
 #include "naive.h"
 
 #define ROUNDS 1500

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "core/shelf.h"
+#include "core/drive/shelf.h"
 #include "words.h"
 
 #define NR_DRIVES 4

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "core/super.h"
+#include "core/raid/super.h"
 #include "naive.h"
 
 #define MIRRORS 3

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "core/table.h"
+#include "core/raid/table.h"
 #include "core/random.h"
 #include "words.h"
 

@@ -13,5 +13,5 @@ load ../lib/guide
 	CFLAGS=-O0 run -0 run_guide extending
 	[[ $output == *"the flush succeeds and saves nothing"* ]]
 	[[ $output == *"1 hits=1 bad_sectors=0 lost-flush"* ]]
-	[[ $output == *"dm-raidsim/core/layout.h:"* ]]
+	[[ $output == *"dm-raidsim/core/raid/layout.h:"* ]]
 }

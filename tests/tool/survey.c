@@ -8,7 +8,7 @@
 #include <cmocka.h>
 
 #include "calibrate/survey.h"
-#include "core/shelf.h"
+#include "core/drive/shelf.h"
 #include "profile/profile.h"
 #include "util/units.h"
 

@@ -19,7 +19,7 @@
 /* A read that is further off the curve than this many turns was disturbed, or hit a cache. */
 #define OUTLIER_TURNS 0.75
 
-/* The curve of core/mechanics.c: min + root * sqrt(stroke) + linear * stroke. */
+/* The curve of core/drive/mechanics.c: min + root * sqrt(stroke) + linear * stroke. */
 enum {
 	MIN,
 	ROOT,

@@ -4,7 +4,7 @@
 #define RAIDSIM_CALIBRATE_SURVEY_H
 
 #include "calibrate/probe.h"
-#include "core/model.h"
+#include "core/drive/model.h"
 #include "results/result.h"
 
 #define SURVEY_PLACES 33

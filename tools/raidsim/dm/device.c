@@ -15,7 +15,7 @@
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
-#include "core/layout.h"
+#include "core/raid/layout.h"
 #include "dm/signature.h"
 #include "util/alloc.h"
 #include "util/interrupt.h"

@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-#include "core/fault.h"
+#include "core/drive/fault.h"
 #include "dm/device.h"
 #include "util/alloc.h"
 #include "util/text.h"

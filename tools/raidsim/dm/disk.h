@@ -5,7 +5,7 @@
 
 #include <sys/types.h>
 
-#include "core/fault.h"
+#include "core/drive/fault.h"
 #include "util/error.h"
 
 struct disk_status {

@@ -3,7 +3,7 @@
 
 #include <sys/sysmacros.h>
 
-#include "core/super.h"
+#include "core/raid/super.h"
 #include "dm/device.h"
 #include "util/alloc.h"
 #include "util/text.h"

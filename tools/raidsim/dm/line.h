@@ -5,7 +5,7 @@
 
 #include <sys/types.h>
 
-#include "core/table.h"
+#include "core/raid/table.h"
 
 struct line {
 	struct rs_table table; /* all but the devices' names */

@@ -5,8 +5,8 @@
 #include <sys/sysmacros.h>
 #include <unistd.h>
 
-#include "core/shelf.h"
-#include "core/table.h"
+#include "core/drive/shelf.h"
+#include "core/raid/table.h"
 #include "dm/device.h"
 #include "dm/ram.h"
 #include "util/alloc.h"

@@ -7,7 +7,7 @@
 #ifndef RAIDSIM_DM_PART_H
 #define RAIDSIM_DM_PART_H
 
-#include "core/model.h"
+#include "core/drive/model.h"
 #include "dm/mapper.h"
 
 /* How to make a member of a device. */

@@ -6,7 +6,7 @@
 #ifndef RAIDSIM_DM_SHAPE_H
 #define RAIDSIM_DM_SHAPE_H
 
-#include "core/table.h"
+#include "core/raid/table.h"
 #include "profile/profile.h"
 #include "util/options.h"
 

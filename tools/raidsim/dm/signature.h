@@ -3,7 +3,7 @@
 #ifndef RAIDSIM_DM_SIGNATURE_H
 #define RAIDSIM_DM_SIGNATURE_H
 
-#include "core/super.h"
+#include "core/raid/super.h"
 
 /* Sets *@what to "an ext4 filesystem" or the like, to be freed, or to NULL if it is blank. */
 int signature_find(const char *path, char **what);

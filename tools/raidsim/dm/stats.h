@@ -3,7 +3,7 @@
 #ifndef RAIDSIM_DM_STATS_H
 #define RAIDSIM_DM_STATS_H
 
-#include "core/plan.h"
+#include "core/raid/plan.h"
 
 #define STATS_BUCKETS 32
 

@@ -5,8 +5,8 @@
 
 #include <sys/types.h>
 
-#include "core/ledger.h"
-#include "core/table.h"
+#include "core/raid/ledger.h"
+#include "core/raid/table.h"
 #include "dm/disk.h"
 #include "dm/mapper.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "dm/stock.h"
 
-#include "core/layout.h"
+#include "core/raid/layout.h"
 #include "util/alloc.h"
 #include "util/units.h"
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * A disk profile: an INI file whose keys are the parameters of core/model.c, and a
+ * A disk profile: an INI file whose keys are the parameters of core/drive/model.c, and a
  * description.  Documentation/profiles.rst has the format.
  */
 #ifndef PROFILE_PROFILE_H
@@ -8,7 +8,7 @@
 
 #include <stdio.h>
 
-#include "core/model.h"
+#include "core/drive/model.h"
 #include "util/reader.h"
 
 #define PROFILE_DESCRIPTION_SIZE 200

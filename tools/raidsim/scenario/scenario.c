@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#include "core/table.h"
+#include "core/raid/table.h"
 #include "dm/disk.h"
 #include "util/alloc.h"
 #include "util/datadir.h"

@@ -7,7 +7,7 @@
 #ifndef SIM_ENGINE_H
 #define SIM_ENGINE_H
 
-#include "core/shelf.h"
+#include "core/drive/shelf.h"
 #include "sim/locks.h"
 #include "sim/pool.h"
 #include "sim/sim.h"

@@ -3,8 +3,8 @@
 #ifndef SIM_TOTALS_H
 #define SIM_TOTALS_H
 
-#include "core/drive.h"
-#include "core/plan.h"
+#include "core/drive/drive.h"
+#include "core/raid/plan.h"
 #include "results/latency.h"
 #include "sim/batches.h"
 

@@ -3,7 +3,7 @@
 #ifndef RAIDSIM_TRACES_MIX_H
 #define RAIDSIM_TRACES_MIX_H
 
-#include "core/plan.h"
+#include "core/raid/plan.h"
 #include "results/result.h"
 #include "traces/request.h"
 

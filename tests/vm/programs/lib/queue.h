@@ -5,7 +5,7 @@
 
 #include <linux/aio_abi.h>
 
-#include "core/layout.h"
+#include "core/raid/layout.h"
 #include "core/random.h"
 #include "pattern.h"
 

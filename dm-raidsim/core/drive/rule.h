@@ -8,7 +8,7 @@
 #define RS_CORE_RULE_H
 
 #include "fault.h"
-#include "random.h"
+#include "core/random.h"
 
 #define RS_MAX_DAMAGE 8
 

@@ -7,7 +7,7 @@
 #define RS_CORE_MECHANICS_H
 
 #include "model.h"
-#include "random.h"
+#include "core/random.h"
 
 struct rs_zone {
 	u64 first_sector;

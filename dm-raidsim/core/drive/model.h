@@ -8,7 +8,7 @@
 #ifndef RS_CORE_MODEL_H
 #define RS_CORE_MODEL_H
 
-#include "quantity.h"
+#include "core/quantity.h"
 
 #define RS_MODEL_MAX_ZONES 64
 

@@ -10,7 +10,7 @@
 #ifndef RS_CORE_FAULT_H
 #define RS_CORE_FAULT_H
 
-#include "quantity.h"
+#include "core/quantity.h"
 
 /* Room for any formatted fault and its terminator. */
 #define RS_FAULT_TEXT_SIZE 640

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "table.h"
 
-#include "quantity.h"
+#include "core/quantity.h"
 
 static const char *const switch_names[] = { "off", "on" };
 

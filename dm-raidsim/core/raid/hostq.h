@@ -9,7 +9,7 @@
 #ifndef RS_CORE_HOSTQ_H
 #define RS_CORE_HOSTQ_H
 
-#include "types.h"
+#include "core/types.h"
 
 /* When the writes of a parity update are sent. */
 enum rs_parity_schedule {

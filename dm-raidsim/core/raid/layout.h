@@ -10,7 +10,7 @@
 #ifndef RS_CORE_LAYOUT_H
 #define RS_CORE_LAYOUT_H
 
-#include "types.h"
+#include "core/types.h"
 
 #define RS_MAX_MEMBERS 64
 #define RS_MIN_UNIT_SECTORS 8
