@@ -9,8 +9,9 @@ FUZZ_CFLAGS := -O1 -g -w -fsanitize=address,undefined -fno-sanitize-recover=all
 # Only what input reaches is built with the sanitizers.  The rest comes from the ordinary archive.
 FUZZ_SOURCES := $(wildcard dm-raidsim/core/*.c dm-raidsim/core/*/*.c) $(addprefix tools/raidsim/, \
 	profile/profile.c scenario/scenario.c \
-	$(addprefix util/,alloc.c csv.c inifile.c reader.c text.c units.c)) \
-	$(filter-out %/analysis_report.c %/mix.c %/ranking.c,$(wildcard tools/raidsim/traces/*.c))
+	$(addprefix util/,alloc.c text.c units.c) $(addprefix files/,csv.c inifile.c reader.c)) \
+	$(wildcard $(addprefix tools/raidsim/traces/,*.c formats/*.c)) \
+	$(addprefix tools/raidsim/traces/analysis/,analysis.c bins.c footprint.c)
 FUZZ_OBJECTS := $(FUZZ_SOURCES:%.c=build/fuzz/obj/%.o)
 
 .PHONY: fuzz fuzzers

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* A trace in any format, through the analysis, and through an iolog and back. */
 #include "fuzz.h"
-#include "traces/analysis.h"
+#include "traces/analysis/analysis.h"
 #include "traces/feed.h"
-#include "traces/writer.h"
+#include "traces/formats/writer.h"
 #include "util/units.h"
 
 #define DEVICE_BYTES (3 * MIB)

@@ -9,7 +9,7 @@
 #include <stdlib.h>
 
 #include "util/alloc.h"
-#include "util/reader.h"
+#include "files/reader.h"
 
 #define LINES 20000
 /* Characters of two, three and four bytes. */

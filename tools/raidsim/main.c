@@ -2,9 +2,9 @@
 /* Finds the verb, reads its options, runs it, and turns its result into an exit status. */
 #include <stdlib.h>
 
+#include "files/output.h"
 #include "util/alloc.h"
 #include "util/interrupt.h"
-#include "util/output.h"
 #include "verbs/verb.h"
 
 static const struct {

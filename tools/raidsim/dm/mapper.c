@@ -10,8 +10,8 @@
 #include <unistd.h>
 #include <zlib.h>
 
+#include "dm/kmsg.h"
 #include "dm/module.h"
-#include "dm/refusal.h"
 #include "util/alloc.h"
 #include "util/interrupt.h"
 #include "util/text.h"
@@ -71,10 +71,10 @@ static const char *describe_errno(int cause)
 /* Runs a task that changes something.  @action completes "cannot ...". */
 static int run(struct dm_task *task, const char *action, const char *name)
 {
-	const int log_fd = refusal_listen();
+	const int log_fd = kmsg_listen();
 	const bool done = dm_task_run(task);
 	const int cause = dm_task_get_errno(task);
-	__autofree char *reason = done ? NULL : refusal_read(log_fd);
+	__autofree char *reason = done ? NULL : kmsg_read_refusal(log_fd);
 
 	if (log_fd >= 0)
 		close(log_fd);

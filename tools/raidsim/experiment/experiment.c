@@ -4,9 +4,9 @@
 #include <libgen.h>
 #include <stdlib.h>
 
+#include "files/datadir.h"
+#include "files/inifile.h"
 #include "util/alloc.h"
-#include "util/datadir.h"
-#include "util/inifile.h"
 #include "util/text.h"
 
 #define SECTIONS_MAX 1000
@@ -61,7 +61,7 @@ const char *experiment_join_sets(struct experiment *experiment, const char *name
 			return experiment_keep(
 				experiment,
 				alloc_printf("needs a [set %s], defined earlier", name));
-		recipe_merge(&choice->recipe, &set->recipe);
+		params_merge(&choice->params, &set->params);
 		alloc_append(&label, "%s%s", *label ? " " : "", set->label ?: set->name);
 	}
 	choice->label = copy(experiment, label);
@@ -75,7 +75,7 @@ static const char *parse_axis(struct experiment *experiment, const char *text, s
 	const char *key = strchr(rest, ':') ? text_trim(strsep(&rest, ":")) : NULL;
 	const char *phrase = NULL;
 
-	if (key && !recipe_has_key(key))
+	if (key && !params_has_key(key))
 		return "starts with no key of an array, a workload or a run";
 	for (axis->count = 0; rest && !phrase; axis->count++) {
 		const char *item = text_trim(strsep(&rest, ","));
@@ -93,7 +93,7 @@ static const char *parse_axis(struct experiment *experiment, const char *text, s
 			.name = item,
 			.label = experiment_keep(experiment, alloc_printf("%s %s", key, item)),
 		};
-		phrase = recipe_set(&choice->recipe, key, item);
+		phrase = params_set(&choice->params, key, item);
 		if (phrase)
 			return experiment_keep(experiment,
 					       alloc_printf("has '%s', which %s", item, phrase));
@@ -113,14 +113,14 @@ static int take_text(struct experiment *experiment, const struct inifile_entry *
 }
 
 static int take_setting(struct experiment *experiment, const struct inifile_entry *entry,
-			struct recipe *recipe, const char *other_keys)
+			struct params *params, const char *other_keys)
 {
 	__autofree char *keys = NULL;
 
-	if (recipe_has_key(entry->key))
+	if (params_has_key(entry->key))
 		return inifile_check(
-			entry, recipe_set(recipe, entry->key, copy(experiment, entry->value)));
-	keys = recipe_keys();
+			entry, params_set(params, entry->key, copy(experiment, entry->value)));
+	keys = params_keys();
 	return error_at(entry->file, entry->line, "unknown key '%s'; the keys here are %s%s",
 			entry->key, other_keys, keys);
 }
@@ -154,7 +154,7 @@ static int take_set(struct experiment *experiment, const struct inifile_entry *e
 {
 	if (is_key(entry, "label"))
 		return take_text(experiment, entry, &set->label);
-	return take_setting(experiment, entry, &set->recipe, "label, ");
+	return take_setting(experiment, entry, &set->params, "label, ");
 }
 
 static const char *beside_file(struct experiment *experiment, const char *name)
@@ -187,7 +187,7 @@ static int take_part(struct experiment *experiment, const struct inifile_entry *
 		if (is_key(entry, axis_keys[i]))
 			return inifile_check(entry,
 					     parse_axis(experiment, entry->value, &part->axes[i]));
-	return take_setting(experiment, entry, &part->recipe,
+	return take_setting(experiment, entry, &part->params,
 			    "title, note, panels, series, across, plot, points, ");
 }
 

@@ -3,7 +3,7 @@
 #ifndef EXPERIMENT_EXPERIMENT_H
 #define EXPERIMENT_EXPERIMENT_H
 
-#include "experiment/recipe.h"
+#include "experiment/point/params.h"
 #include "experiment/view.h"
 
 #define EXPERIMENT_VERSION 1
@@ -14,7 +14,7 @@
 struct choice {
 	const char *name; /* of several sets, with '+' between them */
 	const char *label;
-	struct recipe recipe;
+	struct params params;
 };
 
 /* From the slowest to the fastest changing. */
@@ -35,7 +35,7 @@ struct part {
 	const char *name;
 	const char *title;
 	const char *note;
-	struct recipe recipe;
+	struct params params;
 	struct axis axes[AXES];
 	struct view views[EXPERIMENT_VIEWS_MAX];
 	size_t nr_views;
@@ -57,7 +57,7 @@ struct experiment {
 	const char *title;
 	const char *source;
 	const char *note;
-	struct recipe defaults;
+	struct params defaults;
 	struct choice *sets;
 	struct part *parts;
 	struct finding *findings;

@@ -9,8 +9,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "files/json.h"
 #include "util/alloc.h"
-#include "util/json.h"
 
 #define HEADER "{\"raidsim_journal\":1}\n"
 
@@ -29,7 +29,7 @@ static void remember(struct journal *journal, struct json_object *entry)
 }
 
 /*
- * Lines are far longer than util/reader.h allows, and only we write them.  One
+ * Lines are far longer than files/reader.h allows, and only we write them.  One
  * that a crash left unfinished does not parse, and its point is run again.
  */
 static int read_entries(struct journal *journal)

@@ -7,7 +7,7 @@
 #ifndef EXPERIMENT_JOURNAL_H
 #define EXPERIMENT_JOURNAL_H
 
-#include "experiment/outcome.h"
+#include "experiment/point/outcome.h"
 
 struct journal;
 

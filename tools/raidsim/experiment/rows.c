@@ -2,7 +2,6 @@
 #include "experiment/rows.h"
 
 #include "util/alloc.h"
-#include "util/csv.h"
 #include "util/text.h"
 
 const enum measure rows_measures[ROWS_MEASURES] = {
@@ -45,7 +44,7 @@ static bool ends_with(const char *text, const char *end)
 }
 
 static int take_cell(struct experiment *experiment, const struct csv *csv,
-		     const struct column *column, struct recipe *recipe)
+		     const struct column *column, struct params *params)
 {
 	const int index = csv_column(csv, column->name);
 	const char *text = csv_text(csv, index);
@@ -64,18 +63,18 @@ static int take_cell(struct experiment *experiment, const struct csv *csv,
 	else
 		return ERROR_FAILURE;
 	return csv_check(csv, index,
-			 recipe_set(recipe, column->key, experiment_keep(experiment, value)));
+			 params_set(params, column->key, experiment_keep(experiment, value)));
 }
 
 /* The cell names a set of the experiment. */
 static int take_channels(const struct experiment *experiment, const struct csv *csv,
-			 struct recipe *recipe)
+			 struct params *params)
 {
 	const int index = csv_column(csv, "channels");
 	const struct choice *set = experiment_find_set(experiment, csv_text(csv, index));
 
 	if (set)
-		recipe_merge(recipe, &set->recipe);
+		params_merge(params, &set->params);
 	if (set || !is_filled(csv, "channels"))
 		return 0;
 	return csv_check(csv, index, "is no [set] of the experiment, such as own or shared");
@@ -94,7 +93,12 @@ static int take_published(const struct csv *csv, enum measure measure, struct ou
 		       csv_check(csv, index, *value > 0 ? NULL : "is not above 0");
 }
 
-static int take_row(struct experiment *experiment, const struct csv *csv, struct trial *trial)
+struct csv *rows_open(const char *path)
+{
+	return csv_open(path, required);
+}
+
+int rows_take(struct experiment *experiment, const struct csv *csv, struct trial *trial)
 {
 	int err = 0;
 
@@ -104,28 +108,8 @@ static int take_row(struct experiment *experiment, const struct csv *csv, struct
 	if (is_filled(csv, "depth") == is_filled(csv, "p90_target_ms"))
 		return reader_error(csv_reader(csv), "fill in either depth or p90_target_ms");
 	for (size_t i = 0; i < ARRAY_SIZE(columns) && !err; i++)
-		err = take_cell(experiment, csv, &columns[i], &trial->recipe);
+		err = take_cell(experiment, csv, &columns[i], &trial->params);
 	for (int i = 0; i < ROWS_MEASURES && !err; i++)
 		err = take_published(csv, rows_measures[i], &trial->published);
-	return err ?: take_channels(experiment, csv, &trial->recipe);
-}
-
-int rows_read(struct agenda *agenda, struct chapter *chapter)
-{
-	struct csv *csv = csv_open(chapter->part->rows_path, required);
-	int err;
-
-	if (!csv)
-		return ERROR_FAILURE;
-	while ((err = csv_next(csv)) > 0) {
-		struct trial *trial = agenda_new_trial(agenda, chapter);
-
-		err = trial ? take_row(agenda->experiment, csv, trial) : ERROR_FAILURE;
-		if (err)
-			break;
-	}
-	if (!err && !chapter->count)
-		err = error_at(reader_name(csv_reader(csv)), 0, "there is a header, but no row");
-	csv_close(csv);
-	return err;
+	return err ?: take_channels(experiment, csv, &trial->params);
 }

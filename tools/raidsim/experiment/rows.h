@@ -3,14 +3,17 @@
 #ifndef EXPERIMENT_ROWS_H
 #define EXPERIMENT_ROWS_H
 
-#include "experiment/agenda.h"
+#include "experiment/trial.h"
+#include "files/csv.h"
 
 #define ROWS_MEASURES 3
 
 /* The columns that hold what someone measured, and that a run gives for each row. */
 extern const enum measure rows_measures[ROWS_MEASURES];
 
-/* Adds a trial to @chapter for each row of its part's file. */
-int rows_read(struct agenda *agenda, struct chapter *chapter);
+/* NULL after reporting why. */
+struct csv *rows_open(const char *path);
+/* Lays the current row over @trial. */
+int rows_take(struct experiment *experiment, const struct csv *csv, struct trial *trial);
 
 #endif

@@ -6,12 +6,12 @@
 #include <unistd.h>
 #include <zlib.h>
 
-#include "experiment/forecast.h"
-#include "experiment/gauge.h"
 #include "experiment/journal.h"
+#include "experiment/point/measurement.h"
+#include "experiment/point/simulation.h"
 #include "util/alloc.h"
-#include "util/crew.h"
 #include "util/interrupt.h"
+#include "util/parallel.h"
 #include "util/progress.h"
 
 #define STEPS_PER_TRIAL 1000
@@ -20,7 +20,7 @@
 
 struct runner {
 	struct runner_settings *settings;
-	struct agenda *agenda;
+	struct run_plan *plan;
 	pthread_mutex_t lock; /* a running trial holds it, except while it is in the simulator */
 	struct journal *journal;
 	u32 fingerprint; /* of all the points */
@@ -32,15 +32,15 @@ struct runner {
 
 /* What one outcome is of. */
 struct task {
-	struct recipe recipe;
+	struct params params;
 	struct point point; /* as it is run */
 	struct point model; /* as it is predicted, if its array has a model */
 };
 
-int runner_resolve(const struct runner_settings *settings, const struct recipe *recipe,
+int runner_resolve(const struct runner_settings *settings, const struct params *params,
 		   struct point *point)
 {
-	recipe_resolve(recipe, point);
+	params_resolve(params, point);
 	if (settings->quick) {
 		point->requests = point->quick_requests;
 		point->predicted_requests = QUICK_PREDICTED_FACTOR * point->quick_requests;
@@ -57,17 +57,17 @@ int runner_resolve(const struct runner_settings *settings, const struct recipe *
 static int prepare(const struct runner *runner, const struct part *part, struct task *task)
 {
 	const struct runner_settings *settings = runner->settings;
-	struct recipe bare = task->recipe;
+	struct params bare = task->params;
 	int err;
 
-	if (settings->rig.nr_devices) {
-		recipe_unset(&bare, "model");
-		recipe_drop_model_changes(&bare);
+	if (settings->testbed.nr_devices) {
+		params_unset(&bare, "model");
+		params_drop_model_changes(&bare);
 	}
 	err = runner_resolve(settings, &bare, &task->point);
 	task->model = task->point;
-	if (!err && settings->rig.nr_devices && settings->model_fits)
-		err = runner_resolve(settings, &task->recipe, &task->model);
+	if (!err && settings->testbed.nr_devices && settings->model_fits)
+		err = runner_resolve(settings, &task->params, &task->model);
 	task->point.keep_latency = part && part_has_view(part, VIEW_CDF);
 	task->model.keep_latency = task->point.keep_latency;
 	task->point.break_down = part && part_has_view(part, VIEW_BREAKDOWN);
@@ -77,10 +77,10 @@ static int prepare(const struct runner *runner, const struct part *part, struct 
 /* All that a measurement depends on, to be freed. */
 static char *journal_key(const struct runner *runner, const struct task *task)
 {
-	const struct rig *rig = &runner->settings->rig;
+	const struct testbed *testbed = &runner->settings->testbed;
 	const struct point *point = &task->point;
 	const struct rs_model *model = &point->array.profile.given;
-	char *key = recipe_text(&task->recipe);
+	char *key = params_text(&task->params);
 
 	alloc_append(&key, "; %llu requests, %llu ns, target %llu ns, kept %d%d, model %08lx",
 		     point->requests, point->duration_ns, point->workload.target_ns,
@@ -88,21 +88,21 @@ static char *journal_key(const struct runner *runner, const struct task *task)
 		     crc32(0, (const Bytef *)model, sizeof(*model)));
 	if (runner->settings->predict)
 		alloc_append(&key, ", %llu predicted", point->predicted_requests);
-	for (unsigned int i = 0; i < rig->nr_devices; i++)
-		alloc_append(&key, " %s", rig->devices[i]);
+	for (unsigned int i = 0; i < testbed->nr_devices; i++)
+		alloc_append(&key, " %s", testbed->devices[i]);
 	return key;
 }
 
 static const char *find_obstacle(const struct runner *runner, const struct task *task)
 {
-	const unsigned int nr_devices = runner->settings->rig.nr_devices;
+	const unsigned int nr_devices = runner->settings->testbed.nr_devices;
 	const unsigned int members = task->point.array.members;
-	struct recipe recipe = task->recipe;
+	struct params params = task->params;
 
-	if (nr_devices && recipe_drop_model_changes(&recipe))
+	if (nr_devices && params_drop_model_changes(&params))
 		return "needs modelled disks";
 	if (nr_devices && members > nr_devices)
-		return experiment_keep(runner->agenda->experiment,
+		return experiment_keep(runner->plan->experiment,
 				       alloc_printf("needs %u disks", members));
 	return NULL;
 }
@@ -110,13 +110,13 @@ static const char *find_obstacle(const struct runner *runner, const struct task 
 static int check_trial(struct runner *runner, const struct part *part, struct trial *trial)
 {
 	__autofree char *key = NULL;
-	struct task task = { .recipe = trial->recipe };
+	struct task task = { .params = trial->params };
 	int err = prepare(runner, part, &task);
 
-	if (!err && (!runner->settings->rig.nr_devices || runner->settings->model_fits))
-		err = forecast_check(&task.model);
+	if (!err && (!runner->settings->testbed.nr_devices || runner->settings->model_fits))
+		err = simulation_check(&task.model);
 	if (err)
-		return error_at(part->rows_path ?: runner->agenda->experiment->path, 0,
+		return error_at(part->rows_path ?: runner->plan->experiment->path, 0,
 				"'%s' cannot be run", trial->id);
 	trial->skipped = find_obstacle(runner, &task);
 	runner->nr_runnable += !trial->skipped;
@@ -139,17 +139,17 @@ static void show_progress(void *context, double share_done)
 static int measure(struct runner *runner, const struct point *point, double predicted_depth,
 		   struct outcome *outcome)
 {
-	struct rig *rig = &runner->settings->rig;
-	const struct gauge_setup setup = {
+	struct testbed *testbed = &runner->settings->testbed;
+	const struct measurement_setup setup = {
 		.point = point,
-		.rig = rig,
+		.testbed = testbed,
 		.predicted_depth = predicted_depth,
 		.report = show_progress,
 		.context = runner,
 	};
-	const int err = rig_build(rig, &point->array) ?: gauge_point(&setup, outcome);
+	const int err = testbed_build(testbed, &point->array) ?: measurement_run(&setup, outcome);
 
-	return rig_take_down(rig) ?: err;
+	return testbed_take_down(testbed) ?: err;
 }
 
 /* @predicted_depth only shortens a steered measurement, and may be NAN. */
@@ -164,7 +164,7 @@ static int obtain(struct runner *runner, const struct task *task, double predict
 	runner->caught_up = true;
 	if (runner->settings->predict) {
 		pthread_mutex_unlock(&runner->lock);
-		err = forecast_point(&task->point, outcome);
+		err = simulation_run(&task->point, outcome);
 		pthread_mutex_lock(&runner->lock);
 	} else {
 		err = measure(runner, &task->point, predicted_depth, outcome);
@@ -176,17 +176,17 @@ static int obtain(struct runner *runner, const struct task *task, double predict
 static int set_target(struct runner *runner, struct task *task)
 {
 	__autofree char *columns = alloc_printf("%u", task->point.array.table.geo.columns);
-	struct task idle = { .recipe = task->recipe };
+	struct task idle = { .params = task->params };
 	struct outcome outcome = {};
 	double target_ns;
 	int err;
 
-	recipe_set(&idle.recipe, "level", "0");
-	recipe_set(&idle.recipe, "data_disks", columns);
-	recipe_set(&idle.recipe, "depth", "1");
-	recipe_set(&idle.recipe, "reads", "100%");
-	recipe_unset(&idle.recipe, "missing");
-	recipe_drop_model_changes(&idle.recipe);
+	params_set(&idle.params, "level", "0");
+	params_set(&idle.params, "data_disks", columns);
+	params_set(&idle.params, "depth", "1");
+	params_set(&idle.params, "reads", "100%");
+	params_unset(&idle.params, "missing");
+	params_drop_model_changes(&idle.params);
 	err = prepare(runner, NULL, &idle);
 	idle.point.keep_latency = true;
 	err = err ?: obtain(runner, &idle, NAN, &outcome);
@@ -204,7 +204,7 @@ static int set_target(struct runner *runner, struct task *task)
 
 static int run_trial(struct runner *runner, const struct part *part, struct trial *trial)
 {
-	struct task task = { .recipe = trial->recipe };
+	struct task task = { .params = trial->params };
 	int err;
 
 	if (trial->skipped)
@@ -213,7 +213,7 @@ static int run_trial(struct runner *runner, const struct part *part, struct tria
 	if (!err && task.point.target_factor > 0)
 		err = set_target(runner, &task);
 	if (!err && !runner->settings->predict && task.model.array.model)
-		err = forecast_point(&task.model, &trial->predicted);
+		err = simulation_run(&task.model, &trial->predicted);
 	err = err ?: obtain(runner, &task, trial->predicted.values[MEASURE_DEPTH], &trial->outcome);
 	runner->trials_done++;
 	show_progress(runner, 0);
@@ -223,27 +223,27 @@ static int run_trial(struct runner *runner, const struct part *part, struct tria
 static int each_trial(struct runner *runner,
 		      int (*visit)(struct runner *, const struct part *, struct trial *))
 {
-	const struct agenda *agenda = runner->agenda;
+	const struct run_plan *plan = runner->plan;
 	int err = 0;
 
-	for (size_t i = 0; i < agenda->count && !err; i++)
-		for (size_t k = 0; k < agenda->chapters[i].count && !err; k++)
-			err = visit(runner, agenda->chapters[i].part,
-				    &agenda->chapters[i].trials[k]);
+	for (size_t i = 0; i < plan->count && !err; i++)
+		for (size_t k = 0; k < plan->trial_sets[i].count && !err; k++)
+			err = visit(runner, plan->trial_sets[i].part,
+				    &plan->trial_sets[i].trials[k]);
 	return err;
 }
 
-/* @place counts the trials of all chapters. */
+/* @place counts the trials of all trial_sets. */
 static int run_trial_at(void *context, size_t place)
 {
 	struct runner *runner = context;
-	const struct chapter *chapter = runner->agenda->chapters;
+	const struct trial_set *trial_set = runner->plan->trial_sets;
 	int err;
 
-	for (; place >= chapter->count; chapter++)
-		place -= chapter->count;
+	for (; place >= trial_set->count; trial_set++)
+		place -= trial_set->count;
 	pthread_mutex_lock(&runner->lock);
-	err = run_trial(runner, chapter->part, &chapter->trials[place]);
+	err = run_trial(runner, trial_set->part, &trial_set->trials[place]);
 	pthread_mutex_unlock(&runner->lock);
 	return err;
 }
@@ -268,19 +268,19 @@ static int check_all(struct runner *runner)
 	if (!err && !runner->nr_runnable)
 		return error_report(
 			"no point fits these disks: the first %s; try --set data_disks=N",
-			runner->agenda->chapters[0].trials[0].skipped);
-	if (!err && runner->nr_runnable < runner->agenda->nr_trials)
+			runner->plan->trial_sets[0].trials[0].skipped);
+	if (!err && runner->nr_runnable < runner->plan->nr_trials)
 		error_warn("only %zu of %zu points can run on these disks", runner->nr_runnable,
-			   runner->agenda->nr_trials);
-	return err ?: settings->predict ? 0 : rig_check(&settings->rig);
+			   runner->plan->nr_trials);
+	return err ?: settings->predict ? 0 : testbed_check(&settings->testbed);
 }
 
-int runner_run(struct runner_settings *settings, struct agenda *agenda,
+int runner_run(struct runner_settings *settings, struct run_plan *plan,
 	       int (*finish)(void *context), void *context)
 {
 	struct runner runner = {
 		.settings = settings,
-		.agenda = agenda,
+		.plan = plan,
 		.lock = PTHREAD_MUTEX_INITIALIZER,
 	};
 	__autofree char *path = NULL;
@@ -300,8 +300,8 @@ int runner_run(struct runner_settings *settings, struct agenda *agenda,
 	/* A prediction has nothing to put away, so Ctrl-C may end it at once. */
 	if (!settings->predict)
 		interrupt_hold();
-	err = crew_run(settings->predict ? settings->jobs : 1, agenda->nr_trials, run_trial_at,
-		       &runner);
+	err = parallel_for(settings->predict ? settings->jobs : 1, plan->nr_trials, run_trial_at,
+			   &runner);
 	progress_clear();
 	err = err ?: finish(context);
 	if (err && path && journal_count(runner.journal))

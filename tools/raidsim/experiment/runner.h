@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Works through an agenda, in the simulator or on a rig. */
+/* Works through a plan, in the simulator or on a testbed. */
 #ifndef EXPERIMENT_RUNNER_H
 #define EXPERIMENT_RUNNER_H
 
-#include "experiment/agenda.h"
-#include "experiment/rig.h"
+#include "experiment/plan.h"
+#include "experiment/point/testbed.h"
 
 struct runner_settings {
 	const char *name; /* of the experiment, for progress and the journal */
@@ -12,13 +12,13 @@ struct runner_settings {
 	bool journal_predictions; /* as measurements always are */
 	unsigned int jobs; /* predictions at a time; 0 for one on each core */
 	bool quick;
-	bool model_fits; /* the model stands for the rig's devices, so it may predict them */
+	bool model_fits; /* the model stands for the testbed's devices, so it may predict them */
 	u64 requests; /* of every point, if not 0 */
-	struct rig rig;
+	struct testbed testbed;
 };
 
-/* The finished point of @recipe, with the lengths that @settings ask for. */
-int runner_resolve(const struct runner_settings *settings, const struct recipe *recipe,
+/* The finished point of @params, with the lengths that @settings ask for. */
+int runner_resolve(const struct runner_settings *settings, const struct params *params,
 		   struct point *point);
 
 /*
@@ -26,7 +26,7 @@ int runner_resolve(const struct runner_settings *settings, const struct recipe *
  * none.  A measurement keeps a journal, from which the same run would go on.
  * @finish is called with all the outcomes in, and the journal goes if it succeeds.
  */
-int runner_run(struct runner_settings *settings, struct agenda *agenda,
+int runner_run(struct runner_settings *settings, struct run_plan *plan,
 	       int (*finish)(void *context), void *context);
 
 #endif

@@ -8,7 +8,7 @@
 #ifndef EXPERIMENT_VIEW_H
 #define EXPERIMENT_VIEW_H
 
-#include "experiment/outcome.h"
+#include "experiment/point/outcome.h"
 
 enum view_kind {
 	VIEW_MEASURE,

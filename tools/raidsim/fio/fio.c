@@ -4,8 +4,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "files/json.h"
 #include "util/alloc.h"
-#include "util/json.h"
 #include "util/text.h"
 #include "util/units.h"
 

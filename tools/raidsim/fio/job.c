@@ -6,8 +6,8 @@
 #include <strings.h>
 #include <unistd.h>
 
+#include "files/reader.h"
 #include "util/alloc.h"
-#include "util/reader.h"
 #include "util/text.h"
 #include "util/units.h"
 

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "dm/shape.h"
+#include "shape/shape.h"
 #include "util/alloc.h"
 #include "util/units.h"
 

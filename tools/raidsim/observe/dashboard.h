@@ -3,8 +3,8 @@
 #ifndef RAIDSIM_OBSERVE_DASHBOARD_H
 #define RAIDSIM_OBSERVE_DASHBOARD_H
 
-#include "dm/stats.h"
-#include "dm/status.h"
+#include "dm/array/stats.h"
+#include "dm/array/status.h"
 #include "results/result.h"
 
 struct dashboard_sample {

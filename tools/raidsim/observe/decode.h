@@ -3,7 +3,7 @@
 #ifndef RAIDSIM_OBSERVE_DECODE_H
 #define RAIDSIM_OBSERVE_DECODE_H
 
-#include "observe/capture.h"
+#include "observe/event.h"
 
 #define DECODE_SYSTEM "raidsim"
 #define DECODE_FIELDS_MAX 14

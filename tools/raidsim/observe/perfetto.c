@@ -3,9 +3,9 @@
 
 #include <stdlib.h>
 
+#include "files/json.h"
+#include "files/output.h"
 #include "util/alloc.h"
-#include "util/json.h"
-#include "util/output.h"
 #include "util/units.h"
 
 /* Some 400 MB, which is about what a browser can load. */

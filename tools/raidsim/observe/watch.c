@@ -6,13 +6,13 @@
 #include <sys/utsname.h>
 #include <unistd.h>
 
-#include "dm/shape.h"
 #include "observe/breakdown.h"
 #include "observe/perfetto.h"
 #include "observe/slowest.h"
 #include "observe/timeline.h"
 #include "results/emit.h"
 #include "scenario/player.h"
+#include "shape/shape.h"
 #include "util/alloc.h"
 #include "util/progress.h"
 #include "util/units.h"

@@ -14,8 +14,8 @@
 #ifndef RAIDSIM_OBSERVE_WATCH_H
 #define RAIDSIM_OBSERVE_WATCH_H
 
+#include "files/output.h"
 #include "results/result.h"
-#include "util/output.h"
 
 struct watch_options {
 	const char *scenario;

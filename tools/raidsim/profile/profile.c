@@ -4,9 +4,9 @@
 #include <ctype.h>
 #include <unistd.h>
 
+#include "files/datadir.h"
+#include "files/inifile.h"
 #include "util/alloc.h"
-#include "util/datadir.h"
-#include "util/inifile.h"
 #include "util/text.h"
 
 #define PROFILE_VERSION "1"

@@ -9,7 +9,7 @@
 #include <stdio.h>
 
 #include "core/drive/model.h"
-#include "util/reader.h"
+#include "files/reader.h"
 
 #define PROFILE_DESCRIPTION_SIZE 200
 

@@ -7,8 +7,8 @@
 #include "observe/host.h"
 #include "results/latency.h"
 #include "results/result.h"
-#include "traces/footprint.h"
-#include "traces/writer.h"
+#include "traces/analysis/footprint.h"
+#include "traces/formats/writer.h"
 #include "workload/source.h"
 
 /* Of each direction, drawn uniformly. */

@@ -3,8 +3,8 @@
 #ifndef RAIDSIM_RESULTS_EMIT_H
 #define RAIDSIM_RESULTS_EMIT_H
 
+#include "files/output.h"
 #include "results/result.h"
-#include "util/output.h"
 
 /* Call before a long run: fails now if emit_result() could not make the file. */
 int emit_check(const struct output_options *options);

@@ -6,9 +6,9 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "files/json.h"
 #include "results/store.h"
 #include "util/alloc.h"
-#include "util/json.h"
 
 /* Of fields, tables, charts, series, categories and marks: all are searched one by one. */
 #define LIST_MAX 10000

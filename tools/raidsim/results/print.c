@@ -4,9 +4,9 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "files/csv.h"
 #include "results/display.h"
 #include "util/alloc.h"
-#include "util/csv.h"
 
 static int text_width(const char *text)
 {

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "util/json.h"
+#include "files/json.h"
 
 /* Up to here a double holds every whole number. */
 #define EXACT_MAX 9007199254740992.0

@@ -3,8 +3,8 @@
 
 #include <stdlib.h>
 
+#include "dm/array/member.h"
 #include "dm/device.h"
-#include "dm/member.h"
 #include "scenario/stress.h"
 #include "util/alloc.h"
 #include "util/interrupt.h"

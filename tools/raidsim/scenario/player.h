@@ -3,7 +3,7 @@
 #ifndef RAIDSIM_SCENARIO_PLAYER_H
 #define RAIDSIM_SCENARIO_PLAYER_H
 
-#include "dm/status.h"
+#include "dm/array/status.h"
 #include "scenario/scenario.h"
 
 struct player;

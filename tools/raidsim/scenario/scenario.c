@@ -7,8 +7,8 @@
 
 #include "core/raid/table.h"
 #include "dm/disk.h"
+#include "files/datadir.h"
 #include "util/alloc.h"
-#include "util/datadir.h"
 #include "util/text.h"
 #include "util/units.h"
 

@@ -9,7 +9,7 @@
 #ifndef RAIDSIM_SCENARIO_SCENARIO_H
 #define RAIDSIM_SCENARIO_SCENARIO_H
 
-#include "util/reader.h"
+#include "files/reader.h"
 
 #define SCENARIO_VERSION 1
 #define SCENARIO_STEPS_MAX 10000

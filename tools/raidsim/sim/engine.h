@@ -8,9 +8,12 @@
 #define SIM_ENGINE_H
 
 #include "core/drive/shelf.h"
+#include "sim/array.h"
 #include "sim/locks.h"
 #include "sim/pool.h"
-#include "sim/sim.h"
+#include "sim/totals.h"
+#include "util/units.h"
+#include "workload/source.h"
 
 struct sim_request {
 	struct sim_request *next; /* while it waits for its turn */

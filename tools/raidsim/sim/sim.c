@@ -3,9 +3,9 @@
 
 #include <stdlib.h>
 
+#include "files/datadir.h"
 #include "sim/engine.h"
 #include "util/alloc.h"
-#include "util/datadir.h"
 
 /*
  * Beyond this many, open arrivals stay in their source, which bounds the memory of

@@ -7,23 +7,11 @@
 #ifndef SIM_SIM_H
 #define SIM_SIM_H
 
-#include "dm/shape.h"
+#include "shape/shape.h"
+#include "sim/array.h"
 #include "sim/totals.h"
 #include "workload/source.h"
 #include "workload/steering.h"
-
-struct sim_array {
-	struct rs_geometry geo;
-	struct rs_model model; /* finished */
-	u64 missing; /* a set of members */
-	enum rs_write_policy write_policy;
-	enum rs_read_policy read_policy;
-	enum rs_parity_schedule parity_schedule;
-	bool read_through;
-	u32 member_depth; /* 0 for no limit */
-	u64 seed; /* of the spindles */
-	bool split_merge; /* a request waits until the one before it is done */
-};
 
 struct sim_load {
 	/* Its requests lie within the array, and are widened to whole sectors. */

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "experiment/outcome.h"
+#include "experiment/point/outcome.h"
 #include "sweep/curve.h"
 #include "sweep/grid.h"
 #include "sweep/series.h"

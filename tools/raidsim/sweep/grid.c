@@ -5,10 +5,10 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "experiment/agenda.h"
+#include "experiment/plan.h"
+#include "files/csv.h"
+#include "files/datadir.h"
 #include "util/alloc.h"
-#include "util/csv.h"
-#include "util/datadir.h"
 #include "util/text.h"
 
 struct values {
@@ -18,7 +18,7 @@ struct values {
 
 bool grid_has_key(const char *name)
 {
-	return recipe_has_key(name) || text_same_name(name, GRID_PHASE);
+	return params_has_key(name) || text_same_name(name, GRID_PHASE);
 }
 
 char *grid_key(const char *name)
@@ -60,7 +60,7 @@ static char *keep(const struct grid *grid, const char *text)
 /* Returns NULL, or a phrase about @name that lasts as long as the experiment. */
 static const char *add_key(struct grid *grid, const char *name)
 {
-	__autofree char *known = recipe_keys();
+	__autofree char *known = params_keys();
 
 	if (!grid_has_key(name))
 		return experiment_keep(grid->experiment,
@@ -73,9 +73,9 @@ static const char *add_key(struct grid *grid, const char *name)
 
 static const char *check_value(const char *key, const char *value)
 {
-	struct recipe scratch = {};
+	struct params scratch = {};
 
-	return strcmp(key, GRID_PHASE) ? recipe_set(&scratch, key, value) : NULL;
+	return strcmp(key, GRID_PHASE) ? params_set(&scratch, key, value) : NULL;
 }
 
 static int read_row(struct grid *grid, const struct csv *csv, struct grid_row *row)
@@ -109,9 +109,9 @@ static int read_rows(struct grid *grid, struct csv *csv, const char *path)
 			return error_at(path, 0, "the column '%s' %s", name, phrase);
 	}
 	for (grid->nr_rows = 0; (found = csv_next(csv)) > 0; grid->nr_rows++) {
-		if (grid->nr_rows == AGENDA_TRIALS_MAX)
+		if (grid->nr_rows == RUN_PLAN_TRIALS_MAX)
 			return error_at(path, 0, "has more than %d points; split it",
-					AGENDA_TRIALS_MAX);
+					RUN_PLAN_TRIALS_MAX);
 		grid->rows = alloc_grow(grid->rows, grid->nr_rows, &capacity, sizeof(*grid->rows));
 		if (read_row(grid, csv, &grid->rows[grid->nr_rows]))
 			return ERROR_FAILURE;
@@ -182,9 +182,9 @@ static int multiply(struct grid *grid, const struct values *values)
 		if (phrase)
 			return error_usage("--vary %s: '%s' %s", key, values->texts[i], phrase);
 	}
-	if (count > AGENDA_TRIALS_MAX)
+	if (count > RUN_PLAN_TRIALS_MAX)
 		return error_usage("there are more than %d points; vary less at a time",
-				   AGENDA_TRIALS_MAX);
+				   RUN_PLAN_TRIALS_MAX);
 	rows = alloc_zeroed(count, sizeof(*rows));
 	for (size_t i = 0; i < count; i++) {
 		rows[i] = grid->rows[i / values->count];
@@ -230,12 +230,12 @@ char *grid_keys(const struct grid *grid)
 	return keys;
 }
 
-static size_t count_settings(const struct recipe *recipe)
+static size_t count_settings(const struct params *params)
 {
 	size_t count = 0;
 
-	for (size_t i = 0; i < RECIPE_KEYS_MAX; i++)
-		count += !!recipe->values[i];
+	for (size_t i = 0; i < PARAMS_KEYS_MAX; i++)
+		count += !!params->values[i];
 	return count;
 }
 
@@ -243,19 +243,19 @@ static int fill_choice(const struct grid *grid, const struct grid_row *row, stru
 {
 	__autofree char *label = alloc_string("");
 
-	choice->recipe = grid->experiment->defaults;
+	choice->params = grid->experiment->defaults;
 	for (size_t i = 0; i < grid->nr_keys; i++) {
-		const size_t before = count_settings(&choice->recipe);
+		const size_t before = count_settings(&choice->params);
 		const char *key = grid->keys[i], *value = row->cells[i];
 
 		if (!*value || !strcmp(key, GRID_PHASE))
 			continue;
-		recipe_set(&choice->recipe, key, value);
-		if (count_settings(&choice->recipe) <= before)
+		params_set(&choice->params, key, value);
+		if (count_settings(&choice->params) <= before)
 			return error_usage(
 				"%s varies, but another setting decides it too; drop one", key);
 		if (!strcmp(key, "requests"))
-			recipe_set(&choice->recipe, "predicted_requests", value);
+			params_set(&choice->params, "predicted_requests", value);
 		alloc_append(&label, "%s%s=%s", *label ? " " : "", key, value);
 	}
 	choice->name = keep(grid, label);

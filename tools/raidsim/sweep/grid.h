@@ -7,7 +7,7 @@
 
 /* The one column that is no setting: it names the part of a sweep that a point is in. */
 #define GRID_PHASE "phase"
-#define GRID_COLUMNS_MAX (RECIPE_KEYS_MAX + 1)
+#define GRID_COLUMNS_MAX (PARAMS_KEYS_MAX + 1)
 
 struct grid_row {
 	const char *cells[GRID_COLUMNS_MAX]; /* "" leaves a setting alone */

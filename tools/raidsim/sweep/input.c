@@ -4,12 +4,12 @@
 #include <math.h>
 #include <strings.h>
 
-#include "experiment/agenda.h"
+#include "experiment/plan.h"
+#include "files/csv.h"
+#include "files/json.h"
 #include "results/store.h"
 #include "sweep/grid.h"
 #include "util/alloc.h"
-#include "util/csv.h"
-#include "util/json.h"
 
 static const char *const required[] = { "request_kib", "mean_ms", NULL };
 
@@ -73,9 +73,9 @@ static int read_csv(struct result_table *points, struct csv *csv, const char *pa
 	int found;
 
 	while ((found = csv_next(csv)) > 0) {
-		if (result_table_rows(points) == AGENDA_TRIALS_MAX)
+		if (result_table_rows(points) == RUN_PLAN_TRIALS_MAX)
 			return error_at(path, 0, "has more than %d points; split it",
-					AGENDA_TRIALS_MAX);
+					RUN_PLAN_TRIALS_MAX);
 		for (size_t i = 0; i < count; i++) {
 			if (!outcome_key(csv_column_name(csv, columns[i])))
 				result_cell_text(points, "%s", csv_text(csv, columns[i]));
@@ -158,10 +158,10 @@ struct result *sweep_input_load(const char *path)
 	const struct result_table *points = result ? result_find_table(result, "points") : NULL;
 
 	if (!result || (points && !strcmp(result->kind, "sweep") &&
-			result_table_rows(points) <= AGENDA_TRIALS_MAX))
+			result_table_rows(points) <= RUN_PLAN_TRIALS_MAX))
 		return result;
 	error_at(path, 0, "is not a sweep of at most %d points; make one with 'raidsim sweep'",
-		 AGENDA_TRIALS_MAX);
+		 RUN_PLAN_TRIALS_MAX);
 	result_free(result);
 	return NULL;
 }

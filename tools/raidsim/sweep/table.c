@@ -27,16 +27,16 @@ static const struct {
 };
 
 /* A step that no point has gets no column. */
-static bool is_shown(const struct chapter *chapter, enum measure measure)
+static bool is_shown(const struct trial_set *trial_set, enum measure measure)
 {
-	for (size_t row = 0; row < chapter->count; row++)
-		if (isfinite(chapter->trials[row].outcome.values[measure]))
+	for (size_t row = 0; row < trial_set->count; row++)
+		if (isfinite(trial_set->trials[row].outcome.values[measure]))
 			return true;
 	return measure < MEASURE_OVERHEAD_MS;
 }
 
 static struct result_table *add_points(struct result *result, const struct grid *grid,
-				       const struct chapter *chapter)
+				       const struct trial_set *trial_set)
 {
 	struct result_table *table = result_table(result, "points", "Points");
 	bool shown[ARRAY_SIZE(columns)];
@@ -47,13 +47,13 @@ static struct result_table *add_points(struct result *result, const struct grid 
 	for (size_t i = 0; i < ARRAY_SIZE(columns); i++) {
 		const struct measure_info *info = &outcome_measures[columns[i].measure];
 
-		shown[i] = is_shown(chapter, columns[i].measure);
+		shown[i] = is_shown(trial_set, columns[i].measure);
 		if (shown[i])
 			result_column(table, columns[i].key ?: info->key,
 				      columns[i].label ?: info->label);
 	}
-	for (size_t row = 0; row < chapter->count; row++) {
-		const struct trial *trial = &chapter->trials[row];
+	for (size_t row = 0; row < trial_set->count; row++) {
+		const struct trial *trial = &trial_set->trials[row];
 
 		for (size_t i = 0; i < grid->nr_keys; i++)
 			result_cell_text(table, "%s", grid->rows[row].cells[i]);
@@ -90,9 +90,10 @@ static void draw(struct chart *chart, const struct result_table *points,
 	}
 }
 
-void sweep_table_add(struct result *result, const struct grid *grid, const struct chapter *chapter)
+void sweep_table_add(struct result *result, const struct grid *grid,
+		     const struct trial_set *trial_set)
 {
-	const struct result_table *points = add_points(result, grid, chapter);
+	const struct result_table *points = add_points(result, grid, trial_set);
 	const bool sizes = grid_varies(grid, "sizes");
 	const char *const along[] = { sizes ? "sizes" : grid->keys[grid->nr_keys - 1], NULL };
 	const char *x_label = sizes ? "Mean request (KiB)" : along[0];

@@ -3,11 +3,12 @@
 #ifndef SWEEP_TABLE_H
 #define SWEEP_TABLE_H
 
-#include "experiment/agenda.h"
+#include "experiment/plan.h"
 #include "results/result.h"
 #include "sweep/grid.h"
 
-/* Adds the table "points", and charts of it.  @chapter has a trial for each row of @grid. */
-void sweep_table_add(struct result *result, const struct grid *grid, const struct chapter *chapter);
+/* Adds the table "points", and charts of it.  @trial_set has a trial for each row of @grid. */
+void sweep_table_add(struct result *result, const struct grid *grid,
+		     const struct trial_set *trial_set);
 
 #endif

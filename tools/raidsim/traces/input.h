@@ -3,8 +3,8 @@
 #ifndef RAIDSIM_TRACES_INPUT_H
 #define RAIDSIM_TRACES_INPUT_H
 
-#include "traces/blktrace.h"
-#include "traces/format.h"
+#include "traces/formats/blktrace.h"
+#include "traces/formats/format.h"
 #include "traces/names.h"
 
 struct input {

@@ -7,7 +7,7 @@
 #ifndef RAIDSIM_TRACES_SORTER_H
 #define RAIDSIM_TRACES_SORTER_H
 
-#include "traces/request.h"
+#include "traces/formats/request.h"
 
 /* How many later requests one can overtake. */
 #define SORTER_DEPTH 131072

@@ -7,7 +7,7 @@
 #define RAIDSIM_TRACES_TRACE_H
 
 #include "results/result.h"
-#include "traces/format.h"
+#include "traces/formats/format.h"
 #include "traces/names.h"
 #include "util/options.h"
 

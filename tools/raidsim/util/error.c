@@ -3,12 +3,11 @@
 
 #include <errno.h>
 #include <stdio.h>
-
-#include "util/interrupt.h"
-#include "util/progress.h"
+#include <unistd.h>
 
 static const char *verb_name;
 static bool be_quiet;
+static _Atomic bool interrupted, line_shown;
 
 void error_set_verb(const char *name)
 {
@@ -25,9 +24,28 @@ bool error_is_quiet(void)
 	return be_quiet;
 }
 
+void error_set_interrupted(bool pending)
+{
+	interrupted = pending;
+}
+
+void error_begin_status_line(void)
+{
+	line_shown = true;
+	fputc('\r', stderr);
+}
+
+void error_erase_status_line(void)
+{
+	static const char erase[] = "\r\033[K";
+
+	if (line_shown)
+		line_shown = write(STDERR_FILENO, erase, sizeof(erase) - 1) < 0;
+}
+
 static void begin_message(void)
 {
-	progress_clear();
+	error_erase_status_line();
 	fputs("raidsim: ", stderr);
 }
 
@@ -69,7 +87,7 @@ int error_errno(const char *fmt, ...)
 	va_list args;
 
 	/* The signal is the news then, not the call that it cut short. */
-	if ((cause == EINTR || cause == EPIPE) && interrupt_pending())
+	if ((cause == EINTR || cause == EPIPE) && interrupted)
 		return ERROR_FAILURE;
 
 	begin_message();

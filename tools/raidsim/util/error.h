@@ -39,5 +39,11 @@ __printf(1, 2) void error_note(const char *fmt, ...);
 void error_set_verb(const char *name);
 void error_set_quiet(bool quiet);
 bool error_is_quiet(void);
+/* While a signal is pending, error_errno() keeps quiet about the calls that it cuts short. */
+void error_set_interrupted(bool pending);
+
+/* A line of the terminal that the next message replaces.  Erasing is safe in a signal handler. */
+void error_begin_status_line(void);
+void error_erase_status_line(void);
 
 #endif

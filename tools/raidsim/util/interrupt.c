@@ -6,9 +6,6 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "util/alloc.h"
-#include "util/output.h"
-#include "util/progress.h"
 #include "util/units.h"
 
 struct cleanup {
@@ -18,6 +15,7 @@ struct cleanup {
 };
 
 static struct cleanup *cleanups;
+static void (*last_cleanup)(void);
 static _Atomic int holds;
 static _Atomic int caught;
 
@@ -26,8 +24,9 @@ __attribute__((noreturn)) static void die_of(int number)
 {
 	static const char message[] = "raidsim: interrupted\n";
 
-	output_discard_all();
-	progress_clear();
+	if (last_cleanup)
+		last_cleanup();
+	error_erase_status_line();
 	if (number != SIGPIPE && write(STDERR_FILENO, message, sizeof(message) - 1) < 0)
 		_exit(128 + number);
 	signal(number, SIG_DFL);
@@ -40,6 +39,7 @@ static void on_signal(int number)
 	if (!holds)
 		die_of(number);
 	caught = number;
+	error_set_interrupted(true);
 }
 
 void interrupt_init(void)
@@ -71,11 +71,18 @@ void interrupt_release(void)
 
 void interrupt_add_cleanup(void (*undo)(void *context), void *context)
 {
-	struct cleanup *cleanup = alloc_zeroed(1, sizeof(*cleanup));
+	struct cleanup *cleanup = malloc(sizeof(*cleanup));
 
+	if (!cleanup)
+		interrupt_exit(-error_report("out of memory"));
 	interrupt_hold();
 	*cleanup = (struct cleanup){ cleanups, undo, context };
 	cleanups = cleanup;
+}
+
+void interrupt_set_last_cleanup(void (*undo)(void))
+{
+	last_cleanup = undo;
 }
 
 void interrupt_cancel_cleanup(void (*undo)(void *context), void *context)
@@ -105,6 +112,7 @@ int interrupt_check(void)
 void interrupt_accept(void)
 {
 	caught = 0;
+	error_set_interrupted(false);
 }
 
 int interrupt_sleep(u64 ns)
@@ -127,7 +135,8 @@ void interrupt_exit(int status)
 	}
 	if (caught)
 		die_of(caught);
-	output_discard_all();
-	progress_clear();
+	if (last_cleanup)
+		last_cleanup();
+	error_erase_status_line();
 	exit(status);
 }

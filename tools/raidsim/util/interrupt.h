@@ -18,6 +18,8 @@ void interrupt_init(void);
 /* Has @undo run at exit, latest first, unless it is cancelled.  @undo may cancel itself. */
 void interrupt_add_cleanup(void (*undo)(void *context), void *context);
 void interrupt_cancel_cleanup(void (*undo)(void *context), void *context);
+/* Has @undo run after all those.  It defers no signal, so it must be safe in a handler. */
+void interrupt_set_last_cleanup(void (*undo)(void));
 
 /* Defers signals as a clean-up does, until the matching release.  These nest. */
 void interrupt_hold(void);

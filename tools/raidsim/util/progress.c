@@ -12,8 +12,6 @@
 #define BAR_INTERVAL_NS (200 * NSEC_PER_MSEC)
 #define LINE_INTERVAL_NS (15 * NSEC_PER_SEC)
 
-static _Atomic bool bar_on_screen;
-
 void progress_start(struct progress *progress, const char *label, u64 total)
 {
 	const u64 now_ns = units_now_ns();
@@ -43,9 +41,9 @@ static void show(const struct progress *progress, u64 done, bool terminal)
 	const double share = (double)done / (double)progress->total;
 
 	if (terminal) {
-		bar_on_screen = true;
-		fprintf(stderr, "\r%s [%-*.*s]", progress->label, BAR_WIDTH,
-			(int)(share * BAR_WIDTH), "########################");
+		error_begin_status_line();
+		fprintf(stderr, "%s [%-*.*s]", progress->label, BAR_WIDTH, (int)(share * BAR_WIDTH),
+			"########################");
 	} else {
 		fprintf(stderr, "raidsim: %s:", progress->label);
 	}
@@ -72,11 +70,7 @@ void progress_update(struct progress *progress, u64 done)
 	show(progress, min(done, progress->total), terminal);
 }
 
-/* Also called from the signal handler, hence write(). */
 void progress_clear(void)
 {
-	static const char erase_line[] = "\r\033[K";
-
-	if (bar_on_screen)
-		bar_on_screen = write(STDERR_FILENO, erase_line, sizeof(erase_line) - 1) < 0;
+	error_erase_status_line();
 }

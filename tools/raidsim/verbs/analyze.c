@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "results/emit.h"
-#include "traces/analysis.h"
-#include "traces/mix.h"
-#include "traces/ranking.h"
+#include "traces/analysis/analysis.h"
+#include "traces/analysis/mix.h"
+#include "traces/analysis/ranking.h"
 #include "util/alloc.h"
 #include "verbs/verb.h"
 

@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "dm/array.h"
-#include "dm/status.h"
+#include "dm/array/array.h"
+#include "dm/array/status.h"
 #include "verbs/verb.h"
 
 struct settings {
 	struct shape shape;
-	struct array_stock stock;
+	struct array_backing backing;
 };
 
 static const struct option_spec specs[] = {
-	{ "force", OPTION_FLAG(struct array_stock, force),
+	{ "force", OPTION_FLAG(struct array_backing, force),
 	  .help = "start with too few members, or without one after a power cut" },
 	{}
 };
@@ -17,8 +17,8 @@ static const struct option_spec specs[] = {
 static const struct option_group group = { "Members", specs };
 
 static const struct option_use options[] = {
-	{ &group, offsetof(struct settings, stock) },
-	{ &array_disk_group, offsetof(struct settings, stock) },
+	{ &group, offsetof(struct settings, backing) },
+	{ &array_disk_group, offsetof(struct settings, backing) },
 	{ &shape_policy_group, offsetof(struct settings, shape) },
 	{}
 };
@@ -28,9 +28,9 @@ static int run(void *context, int argc, char **argv)
 	struct settings *const settings = context;
 	int result;
 
-	settings->stock.devices = (const char *const *)argv + 1;
-	settings->stock.nr_devices = argc - 1;
-	result = array_assemble(argv[0], &settings->shape, &settings->stock);
+	settings->backing.devices = (const char *const *)argv + 1;
+	settings->backing.nr_devices = argc - 1;
+	result = array_assemble(argv[0], &settings->shape, &settings->backing);
 	return result ?: status_announce(argv[0]);
 }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include "files/output.h"
+#include "traces/formats/writer.h"
 #include "traces/trace.h"
-#include "traces/writer.h"
-#include "util/output.h"
 #include "verbs/verb.h"
 
 struct settings {

@@ -1,16 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "dm/array.h"
-#include "dm/status.h"
+#include "dm/array/array.h"
+#include "dm/array/status.h"
 #include "verbs/verb.h"
 
 struct settings {
 	struct shape shape;
-	struct array_stock stock;
+	struct array_backing backing;
 };
 
 static const struct option_use options[] = {
 	{ &shape_group, offsetof(struct settings, shape) },
-	{ &array_stock_group, offsetof(struct settings, stock) },
+	{ &array_backing_group, offsetof(struct settings, backing) },
 	{},
 };
 
@@ -19,9 +19,9 @@ static int run(void *context, int argc, char **argv)
 	struct settings *const settings = context;
 	int result;
 
-	settings->stock.devices = (const char *const *)argv + 1;
-	settings->stock.nr_devices = argc - 1;
-	result = array_create(argv[0], &settings->shape, &settings->stock);
+	settings->backing.devices = (const char *const *)argv + 1;
+	settings->backing.nr_devices = argc - 1;
+	result = array_create(argv[0], &settings->shape, &settings->backing);
 	return result ?: status_announce(argv[0]);
 }
 

@@ -2,9 +2,9 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-#include "experiment/findings.h"
-#include "experiment/script.h"
-#include "experiment/summary.h"
+#include "experiment/point/iolog.h"
+#include "experiment/report/findings.h"
+#include "experiment/report/summary.h"
 #include "results/emit.h"
 #include "util/alloc.h"
 #include "util/text.h"
@@ -23,7 +23,7 @@ struct settings {
 	/* Not options. */
 	const char *devices[RS_MAX_MEMBERS];
 	struct experiment experiment;
-	struct agenda agenda;
+	struct run_plan plan;
 	struct part rows; /* of --points */
 	const char *record; /* where the JSON form goes as well, if anywhere */
 };
@@ -43,7 +43,7 @@ static const struct option_spec specs[] = {
 	  .help = "seeds every random choice (default 1)" },
 	{ "set", OPTION_LIST(struct settings, changes), .value_name = "KEY=VALUE",
 	  .help = "change a setting wherever a part does not vary it; may be repeated" },
-	{ "force", OPTION_FLAG(struct settings, runner.rig.force),
+	{ "force", OPTION_FLAG(struct settings, runner.testbed.force),
 	  .help = "overwrite DEVICEs that hold data" },
 	{ "list", OPTION_FLAG(struct settings, list), .help = "list the parts, and run nothing" },
 	{ "iolog", OPTION_TEXT(struct settings, iolog), .value_name = "SET+...",
@@ -58,14 +58,14 @@ static const struct option_use uses[] = {
 
 static int override(struct settings *settings, const char *key, const char *value)
 {
-	const char *phrase = value ? recipe_set(&settings->agenda.overrides, key, value) : NULL;
+	const char *phrase = value ? params_set(&settings->plan.overrides, key, value) : NULL;
 
 	return phrase ? error_usage("%s: '%s' %s", key, value, phrase) : 0;
 }
 
 static int take_overrides(struct settings *settings)
 {
-	__autofree char *keys = recipe_keys();
+	__autofree char *keys = params_keys();
 	int err = override(settings, "model", settings->model) ?:
 			  override(settings, "seed", settings->seed);
 
@@ -75,7 +75,7 @@ static int take_overrides(struct settings *settings)
 					      alloc_string(settings->changes.values[i]));
 		const char *key = text_trim(strsep(&value, "="));
 
-		if (!value || !recipe_has_key(key))
+		if (!value || !params_has_key(key))
 			return error_usage("--set takes KEY=VALUE, not '%s'; the keys are %s",
 					   settings->changes.values[i], keys);
 		settings->runner.model_fits |= text_same_name(key, "model");
@@ -93,7 +93,7 @@ static int add_part(struct settings *settings, const char *name)
 	if (settings->points || settings->iolog)
 		return error_usage("'%s': no part goes with --points or --iolog", name);
 	if (part)
-		return agenda_add(&settings->agenda, part);
+		return run_plan_add(&settings->plan, part);
 	for (size_t i = 0; i < experiment->nr_parts; i++)
 		alloc_append(&names, "%s%s", i ? ", " : "", experiment->parts[i].name);
 	return error_usage("there is no part '%s'; choose from %s", name, names);
@@ -101,35 +101,35 @@ static int add_part(struct settings *settings, const char *name)
 
 static int take_operand(struct settings *settings, const char *word)
 {
-	struct rig *rig = &settings->runner.rig;
+	struct testbed *testbed = &settings->runner.testbed;
 
 	if (!strchr(word, '/'))
 		return add_part(settings, word);
 	if (settings->runner.predict)
 		return error_usage("--predict uses no device, but %s is named", word);
-	if (rig->nr_devices == RS_MAX_MEMBERS)
+	if (testbed->nr_devices == RS_MAX_MEMBERS)
 		return error_usage("an array takes at most %d devices", RS_MAX_MEMBERS);
-	settings->devices[rig->nr_devices++] = word;
-	rig->devices = settings->devices;
+	settings->devices[testbed->nr_devices++] = word;
+	testbed->devices = settings->devices;
 	return 0;
 }
 
-static int fill_agenda(struct settings *settings)
+static int fill_plan(struct settings *settings)
 {
 	const struct experiment *experiment = &settings->experiment;
-	struct agenda *agenda = &settings->agenda;
-	const bool chosen = agenda->count;
+	struct run_plan *plan = &settings->plan;
+	const bool chosen = plan->count;
 	int err = 0;
 
 	if (settings->points) {
 		settings->rows.name = "points";
 		settings->rows.title = settings->points;
 		settings->rows.rows_path = settings->points;
-		return agenda_add(agenda, &settings->rows);
+		return run_plan_add(plan, &settings->rows);
 	}
 	for (size_t i = 0; i < experiment->nr_parts && !chosen && !err; i++)
-		err = agenda_add(agenda, &experiment->parts[i]);
-	return err ?: findings_check(agenda);
+		err = run_plan_add(plan, &experiment->parts[i]);
+	return err ?: findings_check(plan);
 }
 
 static int list_parts(const struct settings *settings)
@@ -141,12 +141,12 @@ static int list_parts(const struct settings *settings)
 	result_column(table, "part", "Part");
 	result_column(table, "points", "Points");
 	result_column(table, "title", "Title");
-	for (size_t i = 0; i < settings->agenda.count; i++) {
-		const struct chapter *chapter = &settings->agenda.chapters[i];
+	for (size_t i = 0; i < settings->plan.count; i++) {
+		const struct trial_set *trial_set = &settings->plan.trial_sets[i];
 
-		result_cell_text(table, "%s", chapter->part->name);
-		result_cell(table, (double)chapter->count);
-		result_cell_text(table, "%s", chapter->part->title);
+		result_cell_text(table, "%s", trial_set->part->name);
+		result_cell(table, (double)trial_set->count);
+		result_cell_text(table, "%s", trial_set->part->title);
 	}
 	err = emit_result(&settings->output, result);
 	result_free(result);
@@ -169,36 +169,36 @@ static int write_iolog(const struct settings *settings, const struct point *poin
 {
 	struct workload_shape shape = point_shape(point, 0);
 	struct generator generator;
-	struct script script;
+	struct iolog iolog;
 	FILE *out;
 	int err = read_capacity(settings->devices[0], &shape.capacity_bytes) ?:
 			  generator_init(&generator, &point->workload, &shape, point->array.seed);
 
 	if (err)
 		return err;
-	script_draw(&script, &generator, point->requests, 0);
+	iolog_draw(&iolog, &generator, point->requests, 0);
 	out = output_open(settings->output.path);
-	err = out ? output_close(out, script_write(&script, out)) : ERROR_FAILURE;
-	script_destroy(&script);
+	err = out ? output_close(out, iolog_write(&iolog, out)) : ERROR_FAILURE;
+	iolog_destroy(&iolog);
 	return err;
 }
 
 static int print_iolog(struct settings *settings)
 {
-	struct recipe recipe = settings->experiment.defaults;
+	struct params params = settings->experiment.defaults;
 	struct choice choice;
 	struct point point;
 	const char *phrase = experiment_join_sets(&settings->experiment, settings->iolog, &choice);
 
 	if (phrase)
 		return error_usage("--iolog: '%s' %s", settings->iolog, phrase);
-	if (settings->runner.rig.nr_devices != 1)
+	if (settings->runner.testbed.nr_devices != 1)
 		return error_usage("--iolog needs the one DEVICE that the log is to fit");
 	if (settings->points || settings->list || settings->output.json || settings->output.csv)
 		return error_usage("--iolog goes with none of --points, --list, --json and --csv");
-	recipe_merge(&recipe, &choice.recipe);
-	recipe_merge(&recipe, &settings->agenda.overrides);
-	return runner_resolve(&settings->runner, &recipe, &point) ?: write_iolog(settings, &point);
+	params_merge(&params, &choice.params);
+	params_merge(&params, &settings->plan.overrides);
+	return runner_resolve(&settings->runner, &params, &point) ?: write_iolog(settings, &point);
 }
 
 /* With no word on the output, a page and its data are saved under the first free name. */
@@ -222,7 +222,7 @@ static int write_report(void *context)
 {
 	const struct settings *settings = context;
 	const struct output_options record = { .path = settings->record, .json = true };
-	struct result *result = summary_build(&settings->agenda, &settings->runner);
+	struct result *result = summary_build(&settings->plan, &settings->runner);
 	int err = record.path ? emit_result(&record, result) : 0;
 
 	err = emit_result(&settings->output, result) ?: err;
@@ -239,12 +239,12 @@ static int carry_out(struct settings *settings)
 
 	if (settings->iolog)
 		return print_iolog(settings);
-	err = fill_agenda(settings);
+	err = fill_plan(settings);
 	if (err || settings->list)
 		return err ?: list_parts(settings);
 	name_report(settings);
 	return emit_check(&settings->output) ?:
-		       runner_run(&settings->runner, &settings->agenda, write_report, settings);
+		       runner_run(&settings->runner, &settings->plan, write_report, settings);
 }
 
 static int run(void *context, int argc, char **argv)
@@ -255,12 +255,12 @@ static int run(void *context, int argc, char **argv)
 	int err = experiment_load(&settings->experiment, argv[0]);
 
 	settings->runner.name = name;
-	settings->agenda.experiment = &settings->experiment;
+	settings->plan.experiment = &settings->experiment;
 	err = err ?: take_overrides(settings);
 	for (int i = 1; i < argc && !err; i++)
 		err = take_operand(settings, argv[i]);
 	err = err ?: carry_out(settings);
-	agenda_destroy(&settings->agenda);
+	run_plan_destroy(&settings->plan);
 	experiment_destroy(&settings->experiment);
 	return err;
 }

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "dm/member.h"
-#include "dm/status.h"
+#include "dm/array/member.h"
+#include "dm/array/status.h"
+#include "files/json.h"
+#include "files/output.h"
 #include "util/alloc.h"
-#include "util/json.h"
-#include "util/output.h"
 #include "util/text.h"
 #include "verbs/verb.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "dm/array.h"
+#include "dm/array/array.h"
 #include "util/interrupt.h"
 #include "verbs/verb.h"
 

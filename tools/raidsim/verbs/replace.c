@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "dm/member.h"
-#include "dm/status.h"
+#include "dm/array/member.h"
+#include "dm/array/status.h"
 #include "verbs/verb.h"
 
 static const struct option_use options[] = { { &member_new_group, 0 }, {} };

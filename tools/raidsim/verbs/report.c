@@ -2,11 +2,11 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "files/output.h"
 #include "results/page.h"
 #include "results/print.h"
 #include "results/store.h"
 #include "util/alloc.h"
-#include "util/output.h"
 #include "verbs/verb.h"
 
 #define RUNS_MAX OPTION_LIST_MAX

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "dm/change.h"
-#include "dm/shape.h"
+#include "dm/array/reload.h"
+#include "shape/shape.h"
 #include "util/alloc.h"
 #include "verbs/verb.h"
 
@@ -17,23 +17,23 @@ static u32 named_settings(void)
 	return named;
 }
 
-static int send_messages(const struct change *change, u64 named)
+static int send_messages(const struct reload *reload, u64 named)
 {
 	int result = 0;
 
 	while (named && !result) {
 		const enum rs_option option = rs_pop_member(&named);
-		__autofree char *value = line_format_value(&change->line.table, option);
+		__autofree char *value = line_format_value(&reload->line.table, option);
 
-		result = mapper_message(change->status.name, NULL, "%s %s", rs_options[option].name,
+		result = mapper_message(reload->status.name, NULL, "%s %s", rs_options[option].name,
 					value);
 	}
 	return result;
 }
 
-static int apply(struct change *change, struct shape *shape, u32 named)
+static int apply(struct reload *reload, struct shape *shape, u32 named)
 {
-	struct line *line = &change->line;
+	struct line *line = &reload->line;
 	bool live = true;
 
 	shape_adopt(shape, &line->table.geo);
@@ -45,29 +45,29 @@ static int apply(struct change *change, struct shape *shape, u32 named)
 		if (!(named & 1U << option))
 			continue;
 		if (problem)
-			return error_report("%s is level %s: %s", change->status.name,
+			return error_report("%s is level %s: %s", reload->status.name,
 					    rs_level_names[shape->level], problem);
 		line_set(line, option, shape->table.value[option]);
 		live &= rs_options[option].live;
 	}
 	if (live)
-		return send_messages(change, named);
+		return send_messages(reload, named);
 
 	/* Left unsaid, "no limit" becomes the 1 that parity_schedule hold needs. */
 	if (!line->table.value[RS_OPT_QUEUE_DEPTH])
 		line->table.given &= ~(1U << RS_OPT_QUEUE_DEPTH);
-	return change_check_ready(change, 0) ?: change_commit(change);
+	return reload_check_ready(reload, 0) ?: reload_commit(reload);
 }
 
 static int run(void *context, int argc, char **argv)
 {
 	const u32 named = named_settings();
-	struct change *change;
+	struct reload *reload;
 
 	if (!named)
 		return error_usage("name a setting to change, such as --write-policy rmw");
-	change = change_begin(argv[0]);
-	return change ? change_end(change, apply(change, context, named)) : ERROR_FAILURE;
+	reload = reload_begin(argv[0]);
+	return reload ? reload_end(reload, apply(reload, context, named)) : ERROR_FAILURE;
 }
 
 const struct verb verb_set = {

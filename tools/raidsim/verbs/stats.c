@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "dm/stats.h"
+#include "dm/array/stats.h"
 
 #include <math.h>
 
-#include "dm/status.h"
+#include "dm/array/status.h"
 #include "results/emit.h"
 #include "util/units.h"
 #include "verbs/verb.h"

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "dm/line.h"
-#include "dm/shape.h"
-#include "dm/status.h"
+#include "dm/array/line.h"
+#include "dm/array/status.h"
+#include "files/json.h"
+#include "files/output.h"
+#include "shape/shape.h"
 #include "util/alloc.h"
-#include "util/json.h"
-#include "util/output.h"
 #include "util/units.h"
 #include "verbs/verb.h"
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <stdlib.h>
 
+#include "experiment/point/iolog.h"
 #include "experiment/runner.h"
-#include "experiment/script.h"
 #include "results/emit.h"
 #include "sweep/table.h"
 #include "util/alloc.h"
@@ -24,7 +24,7 @@ struct settings {
 	struct experiment experiment;
 	struct grid grid;
 	struct part part;
-	struct agenda agenda;
+	struct run_plan plan;
 };
 
 static const struct option_spec specs[] = {
@@ -43,7 +43,7 @@ static const struct option_spec specs[] = {
 	  .max = 1e6 * NSEC_PER_SEC, .help = "measure a point for no longer than about this" },
 	{ "steps", OPTION_SWITCH(struct settings, steps), .preset = "on",
 	  .help = "split response times into steps, for which every access is traced" },
-	{ "force", OPTION_FLAG(struct settings, runner.rig.force),
+	{ "force", OPTION_FLAG(struct settings, runner.testbed.force),
 	  .help = "overwrite DEVICEs that hold data" },
 	{}
 };
@@ -78,25 +78,25 @@ static int check_settings(const struct settings *settings, int nr_devices)
 	return workload_check(&unbatched) ?: emit_check(&settings->output);
 }
 
-static void take_as_typed(struct recipe *recipe, const char *key)
+static void take_as_typed(struct params *params, const char *key)
 {
 	if (options_given(key))
-		recipe_set(recipe, key, options_given_text(key));
+		params_set(params, key, options_given_text(key));
 }
 
-static void take_defaults(struct recipe *recipe)
+static void take_defaults(struct params *params)
 {
 	for (const struct option_spec *spec = shape_group.specs; spec->name; spec++)
-		take_as_typed(recipe, spec->name);
+		take_as_typed(params, spec->name);
 	for (const struct option_spec *spec = workload_group.specs; spec->name; spec++)
-		take_as_typed(recipe, spec->name);
-	take_as_typed(recipe, "duration");
+		take_as_typed(params, spec->name);
+	take_as_typed(params, "duration");
 }
 
-static int fill_agenda(struct settings *settings)
+static int fill_plan(struct settings *settings)
 {
 	struct experiment *experiment = &settings->experiment;
-	const unsigned int nr_devices = settings->runner.rig.nr_devices;
+	const unsigned int nr_devices = settings->runner.testbed.nr_devices;
 	struct part *part = &settings->part;
 	int err = settings->points ? grid_read(&settings->grid, settings->points) : 0;
 
@@ -110,23 +110,23 @@ static int fill_agenda(struct settings *settings)
 	part->views[0].kind = VIEW_BREAKDOWN;
 	part->nr_views = settings->steps;
 	if (nr_devices)
-		recipe_set(&part->recipe, "members",
+		params_set(&part->params, "members",
 			   experiment_keep(experiment, alloc_printf("%u", nr_devices)));
-	settings->agenda.experiment = experiment;
-	return err ?: grid_fill_part(&settings->grid, part) ?: agenda_add(&settings->agenda, part);
+	settings->plan.experiment = experiment;
+	return err ?: grid_fill_part(&settings->grid, part) ?: run_plan_add(&settings->plan, part);
 }
 
 /* To be freed. */
 static char *describe_method(const struct runner_settings *runner)
 {
-	const struct rig *rig = &runner->rig;
+	const struct testbed *testbed = &runner->testbed;
 	char *text;
 
 	if (runner->predict)
 		return alloc_string("predicted by the simulator");
-	text = alloc_printf("measured on%s", rig->nr_devices ? "" : " modelled disks");
-	for (unsigned int i = 0; i < rig->nr_devices; i++)
-		alloc_append(&text, " %s", rig->devices[i]);
+	text = alloc_printf("measured on%s", testbed->nr_devices ? "" : " modelled disks");
+	for (unsigned int i = 0; i < testbed->nr_devices; i++)
+		alloc_append(&text, " %s", testbed->devices[i]);
 	return text;
 }
 
@@ -134,14 +134,14 @@ static int write_result(void *context)
 {
 	const struct settings *settings = context;
 	__autofree char *keys = grid_keys(&settings->grid);
-	__autofree char *common = recipe_text(&settings->experiment.defaults);
+	__autofree char *common = params_text(&settings->experiment.defaults);
 	__autofree char *method = describe_method(&settings->runner);
 	struct result *result = result_new("sweep", "Sweep of %s", keys);
 	int err;
 
 	result_setup(result, "method", "Method", "%s", method);
 	result_setup(result, "defaults", "At every point", "%s", common);
-	sweep_table_add(result, &settings->grid, settings->agenda.chapters);
+	sweep_table_add(result, &settings->grid, settings->plan.trial_sets);
 	err = emit_result(&settings->output, result);
 	result_free(result);
 	return err;
@@ -155,12 +155,12 @@ static int run(void *context, int argc, char **argv)
 
 	runner->name = "sweep";
 	runner->journal_predictions = true;
-	runner->rig.devices = (const char *const *)argv;
-	runner->rig.nr_devices = argc;
+	runner->testbed.devices = (const char *const *)argv;
+	runner->testbed.nr_devices = argc;
 	grid_init(&settings->grid, &settings->experiment);
-	err = check_settings(settings, argc) ?: fill_agenda(settings);
-	err = err ?: runner_run(runner, &settings->agenda, write_result, settings);
-	agenda_destroy(&settings->agenda);
+	err = check_settings(settings, argc) ?: fill_plan(settings);
+	err = err ?: runner_run(runner, &settings->plan, write_result, settings);
+	run_plan_destroy(&settings->plan);
 	free(settings->part.axes[AXIS_ACROSS].choices);
 	grid_destroy(&settings->grid);
 	experiment_destroy(&settings->experiment);

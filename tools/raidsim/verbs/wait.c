@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "dm/status.h"
+#include "dm/array/status.h"
 #include "util/units.h"
 #include "verbs/verb.h"
 

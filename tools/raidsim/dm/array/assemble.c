@@ -1,0 +1,183 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Sorts a persistent array's devices by their superblocks.  The target judges them again. */
+#include <unistd.h>
+
+#include "dm/array/stack.h"
+#include "dm/signature.h"
+#include "util/alloc.h"
+
+#define DEVICES_MAX (2 * RS_MAX_MEMBERS + RS_MAX_SPARES)
+
+struct assembly {
+	struct stack stack;
+	unsigned int count;
+	struct device devices[DEVICES_MAX];
+	struct rs_super supers[DEVICES_MAX];
+	struct rs_ledger ledger;
+	int holders[RS_MAX_MEMBERS]; /* the device in each role, or -1 */
+};
+
+static int read_super(const char *path, struct rs_super *super)
+{
+	switch (signature_read_super(path, super)) {
+	case RS_SUPER_VALID:
+		return 0;
+	case RS_SUPER_ABSENT:
+		return error_report("%s has no raidsim superblock, so it is no member of a "
+				    "persistent array; leave it out",
+				    path);
+	case RS_SUPER_DAMAGED:
+		return error_report("the superblock of %s is damaged; leave it out, and bring it "
+				    "back with 'raidsim replace --force'",
+				    path);
+	case RS_SUPER_TOO_NEW:
+		return error_report("%s was formatted by a newer raidsim; upgrade this one", path);
+	default:
+		return ERROR_FAILURE;
+	}
+}
+
+static int check_pair(const struct assembly *set, unsigned int a, unsigned int b)
+{
+	const char *first = set->devices[a].path, *second = set->devices[b].path;
+
+	if (memcmp(set->supers[a].identity.uuid, set->supers[b].identity.uuid, RS_UUID_BYTES) != 0)
+		return error_report("%s and %s belong to different arrays; leave the stranger out",
+				    first, second);
+	if (rs_supers_diverged(&set->supers[a], &set->supers[b]))
+		return error_report(
+			"%s and %s each ran without the other, so their data differs; "
+			"assemble with the one to keep, then 'raidsim replace' the other",
+			first, second);
+	return 0;
+}
+
+static int read_devices(struct assembly *set)
+{
+	const struct rs_super *supers[DEVICES_MAX];
+
+	for (unsigned int i = 0; i < set->count; i++) {
+		const char *path = set->stack.backing->devices[i];
+
+		if (stack_inspect(set->devices, i, path) || read_super(path, &set->supers[i]))
+			return ERROR_FAILURE;
+		for (unsigned int earlier = 0; earlier < i; earlier++)
+			if (check_pair(set, earlier, i))
+				return ERROR_FAILURE;
+		supers[i] = &set->supers[i];
+	}
+	if (rs_super_elect(&set->ledger, supers, set->count) < 0)
+		return error_report(
+			"none of these devices is an up-to-date member; name the others");
+	return 0;
+}
+
+static bool is_current(const struct assembly *set, int device)
+{
+	return device >= 0 && rs_super_is_current(&set->supers[device], &set->ledger);
+}
+
+/* A role may have two claimants: a member that failed, and the one that replaced it. */
+static int seat_member(struct assembly *set, int device)
+{
+	const u32 role = set->supers[device].role;
+	int rival = set->holders[role];
+
+	if (is_current(set, device) && is_current(set, rival))
+		return error_report("%s and %s are copies of member %u; leave one out",
+				    set->devices[rival].path, set->devices[device].path, role);
+	if (rival < 0 || is_current(set, device))
+		set->holders[role] = device;
+	else
+		rival = device;
+	if (rival >= 0)
+		error_warn("%s is left out, as it is no longer member %u", set->devices[rival].path,
+			   role);
+	set->stack.line.members[role] = set->devices[set->holders[role]].dev;
+	return 0;
+}
+
+static int seat_devices(struct assembly *set)
+{
+	struct line *line = &set->stack.line;
+
+	memset(set->holders, -1, sizeof(set->holders));
+	for (unsigned int i = 0; i < set->count; i++) {
+		if (set->supers[i].role != RS_ROLE_SPARE) {
+			if (seat_member(set, (int)i))
+				return ERROR_FAILURE;
+		} else if (line->table.nr_spares < RS_MAX_SPARES) {
+			line->spares[line->table.nr_spares++] = set->devices[i].dev;
+		} else {
+			return error_report("an array has at most %d spares", RS_MAX_SPARES);
+		}
+	}
+	return 0;
+}
+
+static int check_enough(const struct assembly *set, struct shape *shape)
+{
+	__autofree char *list = NULL;
+	u64 lost = 0;
+
+	for (u32 role = 0; role < shape->members; role++) {
+		const int device = set->holders[role];
+
+		if (device < 0)
+			shape->missing |= BIT_ULL(role);
+		if (is_current(set, device))
+			continue;
+		lost |= BIT_ULL(role);
+		alloc_append(&list, "%smember %u ", list ? ", " : "", role);
+		if (device < 0)
+			alloc_append(&list, "is missing");
+		else
+			alloc_append(&list, "(%s) is out of date", set->devices[device].path);
+	}
+	if (!rs_survives(&shape->table.geo, lost) && !set->stack.backing->force)
+		return error_report("too few members for level %s: %s; name the others, or use "
+				    "--force to read what is left",
+				    rs_level_names[shape->level], list);
+	if (lost)
+		error_warn("%s", list);
+	return 0;
+}
+
+static int take_geometry(struct assembly *set, struct shape *shape)
+{
+	const struct rs_identity *identity = &set->supers[0].identity;
+	struct line *line = &set->stack.line;
+	int result;
+
+	shape_adopt(shape, &identity->geo);
+	result = shape_finish(shape);
+	if (result)
+		return result;
+
+	set->stack.sectors = identity->array_sectors;
+	line->table = shape->table;
+	if (set->stack.backing->force)
+		line_set(line, RS_OPT_FORCE, 1);
+	return 0;
+}
+
+int array_assemble(const char *name, struct shape *shape, const struct array_backing *backing)
+{
+	__autofree struct assembly *set = alloc_zeroed(1, sizeof(*set));
+	int lock_fd, result;
+
+	if (!backing->nr_devices || backing->nr_devices > DEVICES_MAX)
+		return error_usage("name 1 to %d devices", DEVICES_MAX);
+	set->stack =
+		(struct stack){ .name = mapper_name(name), .shape = shape, .backing = backing };
+	set->count = backing->nr_devices;
+
+	lock_fd = stack_check_name(set->stack.name) ?: stack_claim(set->stack.name);
+	if (lock_fd < 0)
+		return lock_fd;
+	result = read_devices(set) ?: take_geometry(set, shape) ?: seat_devices(set);
+	if (!result)
+		result = check_enough(set, shape) ?: stack_start(&set->stack);
+	close(lock_fd);
+	return result;
+}

@@ -1,0 +1,194 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* A new array.  Nothing is written until every check has passed. */
+#include <sys/sysinfo.h>
+#include <unistd.h>
+
+#include "dm/array/stack.h"
+#include "dm/signature.h"
+#include "util/interrupt.h"
+#include "util/units.h"
+
+#define NULL_DEFAULT_BYTES (1024 * GIB)
+
+struct creation {
+	struct stack stack;
+	struct device devices[RS_MAX_MEMBERS]; /* those that were named and are used */
+	unsigned int nr_devices;
+};
+
+static bool is_volatile(const struct array_backing *backing)
+{
+	return backing->is_volatile || backing->nr_null;
+}
+
+static int count_members(struct shape *shape, const struct array_backing *backing)
+{
+	const unsigned int count = backing->nr_devices + backing->ram.count + backing->nr_null;
+
+	if (!!backing->nr_devices + !!backing->ram.count + !!backing->nr_null != 1)
+		return error_usage("give the members as devices, with --ram or with --null%s",
+				   count ? ", but in one way only" : "");
+	if (count > RS_MAX_MEMBERS)
+		return error_usage("an array has at most %d members, not %u", RS_MAX_MEMBERS,
+				   count);
+	if (shape->members && shape->members != count)
+		return error_usage("--members is %u, but %u are given", shape->members, count);
+	shape->members = count;
+
+	for (unsigned int i = 0; i < backing->nr_devices; i++)
+		if (!strcmp(backing->devices[i], "-") || !strcmp(backing->devices[i], "missing"))
+			shape->missing |= BIT_ULL(i);
+	return 0;
+}
+
+static int check_missing(const struct shape *shape)
+{
+	if (rs_survives(&shape->table.geo, shape->missing))
+		return 0;
+	return error_usage("level %s cannot do without the members that are missing",
+			   rs_level_names[shape->level]);
+}
+
+static int inspect_devices(struct creation *new)
+{
+	const struct array_backing *backing = new->stack.backing;
+
+	for (unsigned int i = 0; i < backing->nr_devices; i++) {
+		if (new->stack.shape->missing & BIT_ULL(i))
+			continue;
+		if (stack_inspect(new->devices, new->nr_devices, backing->devices[i]) ||
+		    (!backing->force && device_check_blank(backing->devices[i])))
+			return ERROR_FAILURE;
+		new->stack.line.members[i] = new->devices[new->nr_devices++].dev;
+	}
+	return 0;
+}
+
+struct room {
+	u64 sectors;
+	const char *set_by;
+};
+
+static void limit(struct room *room, u64 sectors, const char *by)
+{
+	if (sectors < room->sectors)
+		*room = (struct room){ sectors, by };
+}
+
+static int choose_size(struct creation *new)
+{
+	struct stack *stack = &new->stack;
+	const struct array_backing *backing = stack->backing;
+	const struct rs_geometry *geo = &stack->line.table.geo;
+	const u64 least = line_member_sectors(&stack->line, geo->stripe_sectors);
+	struct room room = { U64_MAX, NULL };
+
+	for (unsigned int i = 0; i < new->nr_devices; i++)
+		limit(&room, new->devices[i].sectors, new->devices[i].path);
+	if (backing->ram.count)
+		limit(&room, backing->ram.bytes / SECTOR_BYTES, "--ram");
+	if (backing->member_bytes)
+		limit(&room, backing->member_bytes / SECTOR_BYTES, "--member-size");
+	if (stack->shape->model)
+		limit(&room, stack->shape->profile.model.capacity_sectors, "the model");
+	if (!room.set_by)
+		limit(&room, NULL_DEFAULT_BYTES / SECTOR_BYTES, "--null");
+
+	if (room.sectors < least)
+		return error_report(
+			"%s is too small: it has %s, and a member needs %s for one unit%s",
+			room.set_by, units_size(room.sectors * SECTOR_BYTES).text,
+			units_size(least * SECTOR_BYTES).text,
+			is_volatile(backing) ? "" : " and the metadata");
+	stack->sectors = rs_array_sectors(geo, room.sectors - (least - geo->unit_sectors));
+	return 0;
+}
+
+static void warn_of_memory(const struct stack *stack)
+{
+	const u64 bytes = stack->backing->ram.count *
+			  line_member_sectors(&stack->line, stack->sectors) * SECTOR_BYTES;
+	struct sysinfo host;
+
+	if (!sysinfo(&host) && bytes > (u64)host.totalram * host.mem_unit)
+		error_warn("if filled, the members will take %s, and this machine has %s of memory",
+			   units_size(bytes).text,
+			   units_size((u64)host.totalram * host.mem_unit).text);
+}
+
+static void choose_words(struct line *line, const struct array_backing *backing)
+{
+	if (is_volatile(backing)) {
+		line_set(line, RS_OPT_VOLATILE, 1);
+		return;
+	}
+	line_set(line, RS_OPT_FORMAT, 1);
+	/* New memory is all zeroes. */
+	if (backing->assume_clean || backing->ram.count)
+		line_set(line, RS_OPT_ASSUME_CLEAN, 1);
+}
+
+static int wipe_devices(const struct creation *new)
+{
+	int result = 0;
+
+	for (unsigned int i = 0; i < new->nr_devices && !result; i++)
+		result = signature_wipe(new->devices[i].path);
+	return result;
+}
+
+/* A persistent array syncs itself.  A volatile one takes the table's word, so it is zeroed. */
+static int prepare_devices(const struct creation *new)
+{
+	const struct stack *stack = &new->stack;
+	const struct array_backing *backing = stack->backing;
+
+	/* This is the way to start a volatile array again, with its data. */
+	if (is_volatile(backing) && backing->assume_clean)
+		return 0;
+	if (backing->force && wipe_devices(new))
+		return ERROR_FAILURE;
+	if (!is_volatile(backing) || stack->shape->level == RS_LEVEL_0)
+		return 0;
+	return device_zero(new->devices, new->nr_devices,
+			   line_member_sectors(&stack->line, stack->sectors));
+}
+
+static int build(struct creation *new)
+{
+	int result;
+
+	if (inspect_devices(new) || choose_size(new) || prepare_devices(new))
+		return ERROR_FAILURE;
+	warn_of_memory(&new->stack);
+
+	interrupt_hold();
+	result = stack_start(&new->stack);
+	if (result && !is_volatile(new->stack.backing))
+		wipe_devices(new);
+	interrupt_release();
+	return result;
+}
+
+int array_create(const char *name, struct shape *shape, const struct array_backing *backing)
+{
+	struct creation new = {
+		.stack = { .name = mapper_name(name), .shape = shape, .backing = backing }
+	};
+	int lock_fd, result;
+
+	if (stack_check_name(new.stack.name) || count_members(shape, backing))
+		return ERROR_USAGE;
+	result = shape_finish(shape) ?: check_missing(shape);
+	if (result)
+		return result;
+	new.stack.line.table = shape->table;
+	choose_words(&new.stack.line, backing);
+
+	lock_fd = stack_claim(new.stack.name);
+	if (lock_fd < 0)
+		return lock_fd;
+	result = build(&new);
+	close(lock_fd);
+	return result;
+}

@@ -1,0 +1,315 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "dm/array/member.h"
+
+#include <sys/stat.h>
+
+#include "dm/array/reload.h"
+#include "dm/array/subdev.h"
+#include "dm/device.h"
+#include "dm/signature.h"
+#include "util/alloc.h"
+#include "util/interrupt.h"
+#include "util/units.h"
+
+static const struct option_spec new_specs[] = {
+	{ "throwaway", OPTION_FLAG(struct member_new, throwaway),
+	  .help = "in place of DEVICE, use memory, or nothing if the array was made with --null" },
+	{ "force", OPTION_FLAG(struct member_new, force),
+	  .help = "overwrite a filesystem, partition table or RAID" },
+	{}
+};
+
+const struct option_group member_new_group = { "Members", new_specs };
+
+int member_check_new(const struct member_new *new, const char *path)
+{
+	return !path == new->throwaway ? 0 : error_usage("give either a DEVICE or --throwaway");
+}
+
+int member_parse_index(const char *text, unsigned int *index)
+{
+	u64 value;
+
+	if (units_parse_count(text, &value) || value >= RS_MAX_MEMBERS)
+		return error_usage("'%s' is not a member's index; they count from 0", text);
+	*index = (unsigned int)value;
+	return 0;
+}
+
+int member_check_index(const struct status *status, unsigned int index)
+{
+	if (index < status->table.geo.members)
+		return 0;
+	return error_report("%s has no member %u; they are numbered 0 to %u", status->name, index,
+			    status->table.geo.members - 1);
+}
+
+static bool is_working(const struct status_member *member)
+{
+	return member->state == RS_MEMBER_IN_SYNC || member->state == RS_MEMBER_REBUILDING;
+}
+
+/* Whether the others hold all that this member does. */
+static bool is_covered(const struct status *status, unsigned int index)
+{
+	const struct rs_geometry *geo = &status->table.geo;
+	const u64 peers = rs_peers(geo, index), lost = status_lost_members(status);
+
+	return geo->level == RS_LEVEL_5 ? !(peers & lost) : peers & ~lost;
+}
+
+/* Returns NULL, or why data would go with this member. */
+static const char *why_needed(const struct status *status, unsigned int index)
+{
+	if (status->members[index].state != RS_MEMBER_IN_SYNC)
+		return NULL;
+	if (!is_covered(status, index))
+		return "no other member can stand in for it";
+	if (status->state == RS_SYNCING && status->table.geo.level == RS_LEVEL_5 &&
+	    status->suspect_sectors)
+		return "parity is not yet resynced";
+	return NULL;
+}
+
+int member_fail(const char *array, unsigned int index, bool force)
+{
+	struct status status;
+	const char *need;
+
+	if (status_read(array, &status) || member_check_index(&status, index))
+		return ERROR_FAILURE;
+	if (!is_working(&status.members[index])) {
+		error_note("member %u of %s is %s already", index, status.name,
+			   rs_member_state_names[status.members[index].state]);
+		return 0;
+	}
+	need = why_needed(&status, index);
+	if (need && !force)
+		return error_report(
+			"%s would lose data with member %u, as %s; use --force to fail it "
+			"all the same",
+			status.name, index, need);
+	return mapper_message(status.name, NULL, "fail %u", index);
+}
+
+static bool is_own_member(const struct status *status, const char *path)
+{
+	__autofree char *uuid = NULL;
+	struct rs_super super;
+
+	if (signature_read_super(path, &super) != RS_SUPER_VALID)
+		return false;
+	for (unsigned int i = 0; i < RS_UUID_BYTES; i++)
+		alloc_append(&uuid, "%02x", super.identity.uuid[i]);
+	return !strcmp(uuid, status->uuid);
+}
+
+static int check_newcomer(const struct reload *reload, const struct device *device, bool force)
+{
+	const struct status *status = &reload->status;
+	const u64 sectors = line_member_sectors(&reload->line, status->sectors);
+	const u32 block_bytes = device_block_bytes(status->dev);
+
+	if (device->sectors < sectors)
+		return error_report("%s is too small: it has %llu sectors (%s), and a member of %s "
+				    "needs %llu",
+				    device->path, device->sectors,
+				    units_size(device->sectors * SECTOR_BYTES).text, status->name,
+				    sectors);
+	if (device->block_bytes > block_bytes)
+		return error_report("%s has %u-byte sectors, and %s needs members that take "
+				    "%u-byte ones",
+				    device->path, device->block_bytes, status->name, block_bytes);
+	return force || is_own_member(status, device->path) ? 0 : device_check_blank(device->path);
+}
+
+/* Makes a spec match the members that the tool stacked.  *@options is to be freed. */
+static int copy_fellows(const struct status *status, struct subdev_spec *spec, char **options)
+{
+	for (u32 i = 0; i < status->table.geo.members; i++) {
+		const struct status_member *member = &status->members[i];
+		struct mapper_device subdev;
+
+		if (mapper_find(mapper_name(member->device), &subdev) > 0 &&
+		    subdev_belongs(&subdev, status->name))
+			spec->null = true;
+		if (*options || mapper_find(member->disk, &subdev) <= 0 ||
+		    !subdev_belongs(&subdev, status->name))
+			continue;
+		*options = subdev_copy_disk_options(member->disk);
+		if (!*options)
+			return ERROR_FAILURE;
+	}
+	spec->disk_options = *options;
+	return 0;
+}
+
+/* Checks, wipes and stacks a new device.  A NULL @path is a throwaway. */
+static int admit(const struct reload *reload, unsigned int slot, const char *path, bool force,
+		 dev_t *dev)
+{
+	struct subdev_spec spec = {
+		.array = reload->status.name,
+		.sectors = line_member_sectors(&reload->line, reload->status.sectors),
+	};
+	__autofree char *options = NULL;
+	struct device device = {};
+
+	if (copy_fellows(&reload->status, &spec, &options))
+		return ERROR_FAILURE;
+	if (path && (device_inspect(path, &device) || check_newcomer(reload, &device, force) ||
+		     interrupt_check() || signature_wipe(path)))
+		return ERROR_FAILURE;
+	*dev = device.dev;
+	return subdev_build(&spec, slot, dev);
+}
+
+static bool is_same_device(const char *path, const char *other)
+{
+	struct stat a, b;
+
+	return !stat(path, &a) && !stat(other, &b) && S_ISBLK(a.st_mode) && a.st_rdev == b.st_rdev;
+}
+
+/* The same device comes back as good as new. */
+static int readmit(const struct status *status, unsigned int index, dev_t *dev)
+{
+	const struct status_member *member = &status->members[index];
+
+	*dev = member->dev;
+	if (is_working(member) && mapper_message(status->name, NULL, "fail %u", index))
+		return ERROR_FAILURE;
+	if (!*member->disk)
+		return 0;
+	if (mapper_message(member->disk, NULL, "clear"))
+		return ERROR_FAILURE;
+	return mapper_message(member->disk, NULL, "power on");
+}
+
+static int check_redundant(const struct status *status)
+{
+	if (status->table.geo.level != RS_LEVEL_0)
+		return 0;
+	return error_report("%s is level 0, which has nothing to rebuild from", status->name);
+}
+
+static int swap_member(struct reload *reload, unsigned int index, const char *path, bool force)
+{
+	const struct status *status = &reload->status;
+	const char *need = "the members that it would be rebuilt from are not in sync";
+	const struct status_member *old;
+	dev_t *dev;
+	int result;
+
+	if (member_check_index(status, index) || check_redundant(status))
+		return ERROR_FAILURE;
+	old = &status->members[index];
+	dev = &reload->line.members[index];
+	if (is_covered(status, index))
+		need = why_needed(status, index);
+	if (need)
+		return error_report("cannot replace member %u of %s, as %s", index, status->name,
+				    need);
+
+	if (reload_check_ready(reload, BIT_ULL(index)))
+		return ERROR_FAILURE;
+	if (path && is_same_device(path, old->device))
+		result = readmit(status, index, dev);
+	else
+		result = admit(reload, index, path, force, dev);
+	if (result || (*old->disk && mapper_message(old->disk, NULL, "release")))
+		return ERROR_FAILURE;
+	reload->line.table.rebuild |= BIT_ULL(index);
+	return reload_commit(reload);
+}
+
+int member_replace(const char *array, unsigned int index, const char *path, bool force)
+{
+	struct reload *reload = reload_begin(array);
+
+	return reload ? reload_end(reload, swap_member(reload, index, path, force)) : ERROR_FAILURE;
+}
+
+static int add_spare(struct reload *reload, const char *path, bool force)
+{
+	struct rs_table *table = &reload->line.table;
+
+	if (check_redundant(&reload->status) || reload_check_ready(reload, 0))
+		return ERROR_FAILURE;
+	if (table->nr_spares == RS_MAX_SPARES)
+		return error_report("%s has %d spares, and can take no more", reload->status.name,
+				    RS_MAX_SPARES);
+	if (admit(reload, table->geo.members, path, force, &reload->line.spares[table->nr_spares]))
+		return ERROR_FAILURE;
+	table->nr_spares++;
+	return reload_commit(reload);
+}
+
+int member_add_spare(const char *array, const char *path, bool force)
+{
+	struct reload *reload = reload_begin(array);
+
+	return reload ? reload_end(reload, add_spare(reload, path, force)) : ERROR_FAILURE;
+}
+
+static int wrap(const struct subdev_spec *spec, unsigned int slot, dev_t *dev)
+{
+	struct mapper_device device;
+	const int found = *dev ? mapper_find_dev(*dev, &device) : 0;
+
+	if (!*dev || found < 0 || (found && !strcmp(device.target, MAPPER_DISK)))
+		return min(found, 0);
+	return subdev_build(spec, slot, dev);
+}
+
+/* All at once, so that there is one reload ever, and a power cut can take the whole shelf. */
+static int slip_in_disks(struct reload *reload)
+{
+	struct line *line = &reload->line;
+	const struct subdev_spec spec = {
+		.array = reload->status.name,
+		.sectors = line_member_sectors(line, reload->status.sectors),
+		.disk_options = "",
+	};
+	const u32 members = line->table.geo.members;
+	int result = reload_check_ready(reload, 0);
+
+	for (u32 i = 0; i < members && !result; i++)
+		result = wrap(&spec, i, &line->members[i]);
+	for (u32 i = 0; i < line->table.nr_spares && !result; i++)
+		result = wrap(&spec, members + i, &line->spares[i]);
+	return result ?: reload_commit(reload);
+}
+
+static int provide_disk(struct reload *reload, unsigned int index)
+{
+	const struct status *status = &reload->status;
+
+	if (member_check_index(status, index))
+		return ERROR_FAILURE;
+	if (*status->members[index].disk)
+		return 0;
+	if (!is_working(&status->members[index]))
+		return error_report("member %u of %s is %s, so no request reaches it", index,
+				    status->name,
+				    rs_member_state_names[status->members[index].state]);
+	return slip_in_disks(reload);
+}
+
+char *member_disk(const char *array, unsigned int index)
+{
+	struct reload *reload;
+	struct status status;
+
+	/* Without the lock if possible: its holder may be waiting for a request that hangs. */
+	if (status_read(array, &status) || member_check_index(&status, index))
+		return NULL;
+	if (*status.members[index].disk)
+		return alloc_string(status.members[index].disk);
+
+	reload = reload_begin(array);
+	if (!reload || reload_end(reload, provide_disk(reload, index)) ||
+	    status_read(array, &status))
+		return NULL;
+	return alloc_string(status.members[index].disk);
+}
