@@ -83,6 +83,11 @@ static inline u64 div64_u64(u64 dividend, u64 divisor)
 	return dividend / divisor;
 }
 
+static inline u64 mul_u64_u64_div_u64(u64 a, u64 b, u64 divisor)
+{
+	return (u64)((__uint128_t)a * b / divisor);
+}
+
 static inline unsigned int hweight64(u64 word)
 {
 	return (unsigned int)__builtin_popcountll(word);

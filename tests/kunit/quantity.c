@@ -22,6 +22,14 @@ static void reads_what_people_type(struct kunit *test)
 		{ "0.0005", RS_UNIT_RATIO, 500000 },
 		{ "0.05%", RS_UNIT_RATIO, 500000 },
 		{ "500ppm", RS_UNIT_RATIO, 500000 },
+		{ "1.1M", RS_UNIT_BYTES, 1153434 },
+		{ "50MB/s", RS_UNIT_BANDWIDTH, 50000000 },
+		{ "64KB", RS_UNIT_SECTORS, 125 },
+		{ "4KB", RS_UNIT_SECTORS, 8 },
+		{ "73.5GB", RS_UNIT_SECTORS, 143554687 },
+		{ "0x1000", RS_UNIT_SECTORS, 4096 },
+		{ "7.2k", RS_UNIT_NUMBER, 7200 },
+		{ "1e-3", RS_UNIT_RATIO, 1000000 },
 		{ "18446744073709551615", RS_UNIT_COUNT, U64_MAX },
 	};
 	u64 value = 1;
@@ -35,13 +43,16 @@ static void reads_what_people_type(struct kunit *test)
 
 static void refuses_what_it_cannot_hold(struct kunit *test)
 {
-	static const char *const times[] = { "",     "5",     "ms",	   "-1ms", "1.ms",
+	static const char *const times[] = { "",     "5",     "ms",	   "-1ms", ".ms",
 					     "1ms ", "0.5ns", "99999999h", "1,5ms" };
 	u64 value;
 
 	for (size_t i = 0; i < ARRAY_SIZE(times); i++)
 		KUNIT_EXPECT_FALSE_MSG(test, rs_quantity_parse(times[i], RS_UNIT_NS, &value), "%s",
 				       times[i]);
+	KUNIT_EXPECT_FALSE(test, rs_quantity_parse("64K", RS_UNIT_COUNT, &value));
+	KUNIT_EXPECT_FALSE(test, rs_quantity_parse("1.5", RS_UNIT_NUMBER, &value));
+	KUNIT_EXPECT_FALSE(test, rs_quantity_parse("1M/s", RS_UNIT_BYTES, &value));
 	KUNIT_EXPECT_FALSE(test, rs_quantity_parse("100B", RS_UNIT_SECTORS, &value));
 	KUNIT_EXPECT_FALSE(test, rs_quantity_parse("18446744073709551616", RS_UNIT_COUNT, &value));
 }

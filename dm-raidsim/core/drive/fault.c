@@ -75,7 +75,7 @@ static const char *const flag_names[] = { "sync", "meta", "fua", NULL };
 #define SHARE(word, start, text) \
 	VALUE(word, "SHARE", RS_UNIT_RATIO, 0, RS_RATIO_ONE, start, "0 to 1, or 0% to 100%", text)
 #define COUNT(word, low, start, text) \
-	VALUE(word, "N", RS_UNIT_COUNT, low, U64_MAX, start, "a whole number from " #low, text)
+	VALUE(word, "N", RS_UNIT_NUMBER, low, U64_MAX, start, "a whole number from " #low, text)
 
 const struct rs_fault_word_info rs_fault_words[RS_NR_FAULT_WORDS] = {
 	[RS_WORD_TIME] = DELAY("delay", 0, "how much later"),
@@ -96,7 +96,7 @@ const struct rs_fault_word_info rs_fault_words[RS_NR_FAULT_WORDS] = {
 	[RS_WORD_SHELF] = SWITCH("shelf", "every disk of the shelf, at one instant"),
 	[RS_WORD_JITTER] = DELAY("jitter", 0, "the delay varies evenly by this much either way"),
 	[RS_WORD_LATENCY] = DELAY("latency", 0, "the link's round trip"),
-	[RS_WORD_BANDWIDTH] = VALUE("bandwidth", "SIZE", RS_UNIT_BYTES, 1024, BIT_ULL(40), 0,
+	[RS_WORD_BANDWIDTH] = VALUE("bandwidth", "SIZE", RS_UNIT_BANDWIDTH, 1024, BIT_ULL(40), 0,
 				    "1K to 1T", "bytes a second that the link carries"),
 	[RS_WORD_LOSS] = SHARE("loss", 0, "chance that an attempt is lost and made again"),
 	[RS_WORD_TIMEOUT] = DELAY("timeout", 200 * RS_MS, "what a loss costs (default: 200ms)"),
@@ -213,6 +213,19 @@ static const char *find_word(const struct rs_fault *fault, const char *name,
 	return "Unknown word in a fault";
 }
 
+/* "10 ms" comes as two words.  In "range 512 byte 3", "byte" is no unit. */
+static bool parse_with_unit(struct rs_fault *fault, enum rs_fault_word word, const char *number,
+			    const char *unit)
+{
+	char text[2 * RS_QUANTITY_SIZE];
+
+	for (int other = RS_FIRST_NAMED_WORD; other < RS_NR_FAULT_WORDS; other++)
+		if (!strcasecmp(rs_fault_words[other].name, unit))
+			return false;
+	return snprintf(text, sizeof(text), "%s %s", number, unit) < (int)sizeof(text) &&
+	       parse_value(fault, word, text);
+}
+
 static const char *check_combination(const struct rs_fault *fault)
 {
 	const u64 *value = fault->value;
@@ -266,7 +279,9 @@ const char *rs_fault_parse(struct rs_fault *fault, unsigned int argc, char *cons
 		if (argv == end)
 			return rs_fault_words[word].refusal;
 		*culprit = *argv++;
-		if (!parse_value(fault, word, *culprit))
+		if (argv < end && parse_with_unit(fault, word, *culprit, *argv))
+			argv++;
+		else if (!parse_value(fault, word, *culprit))
 			return rs_fault_words[word].refusal;
 	}
 	*culprit = "";

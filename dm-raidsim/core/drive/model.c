@@ -15,7 +15,7 @@ static const char *const reconnects[] = { "any", "same", NULL };
 	}
 #define TIME(word, field, start, text) PARAM(word, field, RS_UNIT_NS, 0, MAX_TIME_NS, start, text)
 #define COUNT(word, field, high, start, text) \
-	PARAM(word, field, RS_UNIT_COUNT, 1, high, start, text)
+	PARAM(word, field, RS_UNIT_NUMBER, 1, high, start, text)
 #define CHOICE(word, field, list, text)                                                    \
 	{                                                                                  \
 		.name = word, .offset = offsetof(struct rs_model, field), .choices = list, \
@@ -29,10 +29,10 @@ const struct rs_model_param rs_model_params[] = {
 	TIME("overhead", overhead_ns, 0, "delay before a command can start; overlaps other work"),
 
 	TIME("latency", latency_ns, 0, "fixed kind: time that each access takes"),
-	PARAM("rate", rate_bytes_s, RS_UNIT_BYTES, 1024, BIT_ULL(40), RS_MODEL_UNSET,
+	PARAM("rate", rate_bytes_s, RS_UNIT_BANDWIDTH, 1024, BIT_ULL(40), RS_MODEL_UNSET,
 	      "fixed kind: bytes transferred a second (default: no limit)"),
 
-	PARAM("rpm", rpm, RS_UNIT_COUNT, 60, 100000, RS_MODEL_UNSET, "turns a minute"),
+	PARAM("rpm", rpm, RS_UNIT_NUMBER, 60, 100000, RS_MODEL_UNSET, "turns a minute"),
 	PARAM("rpm_spread", rpm_spread_ppb, RS_UNIT_RATIO, 0, 10 * RS_PERCENT, RS_PERCENT / 10,
 	      "how far one spindle's speed may be from rpm"),
 	COUNT("cylinders", cylinders, BIT_ULL(20), RS_MODEL_UNSET, "positions of the arm"),

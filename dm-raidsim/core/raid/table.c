@@ -119,7 +119,7 @@ const char *rs_option_parse(const struct rs_geometry *geo, enum rs_option option
 			    u64 *value)
 {
 	const struct rs_option_info *info = &rs_options[option];
-	const enum rs_unit unit = option == RS_OPT_SYNC_RATE ? RS_UNIT_BYTES : RS_UNIT_COUNT;
+	const enum rs_unit unit = option == RS_OPT_SYNC_RATE ? RS_UNIT_BANDWIDTH : RS_UNIT_COUNT;
 
 	if (info->choices) {
 		*value = find_name(info->choices, info->nr_choices, text);

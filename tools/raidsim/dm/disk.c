@@ -7,6 +7,7 @@
 #include "dm/device.h"
 #include "util/alloc.h"
 #include "util/text.h"
+#include "util/units.h"
 
 #define FAULT_WORDS_MAX (2 * RS_NR_FAULT_WORDS + 1)
 
@@ -52,6 +53,34 @@ int disk_read_lower(const char *disk, dev_t *dev)
 	return 0;
 }
 
+static void warn_of_size(const char *text, enum rs_unit unit)
+{
+	u64 value;
+
+	if (rs_quantity_parse(text, unit, &value))
+		units_warn_if_ambiguous(text,
+					unit == RS_UNIT_SECTORS ? value * SECTOR_BYTES : value);
+}
+
+/* Of a fault that parses.  A value may be a range, and may have its unit in the next word. */
+static void warn_of_sizes(unsigned int argc, char *const *argv)
+{
+	for (unsigned int i = 1; i < argc; i++) {
+		for (int word = RS_FIRST_NAMED_WORD; word < RS_NR_FAULT_WORDS; word++) {
+			const struct rs_fault_word_info *info = &rs_fault_words[word];
+			__autofree char *value = NULL;
+			char *rest;
+
+			if (strcasecmp(info->name, argv[i - 1]) != 0)
+				continue;
+			value = alloc_printf("%s+%s %s", argv[i], argv[i],
+					     i + 1 < argc ? argv[i + 1] : "");
+			for (rest = value; rest;)
+				warn_of_size(strsep(&rest, "+-"), info->unit);
+		}
+	}
+}
+
 char *disk_check_fault(const char *words)
 {
 	__autofree char *copy = alloc_string(words);
@@ -63,8 +92,10 @@ char *disk_check_fault(const char *words)
 	if (argc > FAULT_WORDS_MAX)
 		return alloc_string("A fault has too many words");
 	problem = rs_fault_parse(&fault, argc, argv, &culprit);
-	if (!problem)
+	if (!problem) {
+		warn_of_sizes(argc, argv);
 		return NULL;
+	}
 	return *culprit ? alloc_printf("'%s': %s", culprit, problem) : alloc_string(problem);
 }
 

@@ -8,6 +8,7 @@
 #include "files/inifile.h"
 #include "util/alloc.h"
 #include "util/text.h"
+#include "util/units.h"
 
 #define PROFILE_VERSION "1"
 
@@ -58,8 +59,12 @@ static int set_parameter(struct rs_model *model, const struct inifile_entry *ent
 	__autofree char *word = without_spaces(entry->value);
 	__autofree char *known = NULL;
 
-	if (param && rs_model_set(model, param, word))
+	if (param && rs_model_set(model, param, word)) {
+		const u64 scale = param->unit == RS_UNIT_SECTORS ? SECTOR_BYTES : 1;
+
+		units_warn_if_ambiguous(entry->value, rs_model_get(model, param) * scale);
 		return 0;
+	}
 	if (param) {
 		known = expected_text(param);
 		return error_at(entry->file, entry->line, "%s: '%s' will not do; expected %s",

@@ -5,83 +5,74 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <strings.h>
 #include <time.h>
 
-/* Tables of these end with {}. */
-struct unit {
-	const char *names; /* separated by '|'; an empty one allows a bare number */
-	long double factor;
+#include "core/quantity.h"
+#include "util/error.h"
+
+/* A number, and what follows it. */
+struct quantity {
+	/* It holds every 64-bit integer on the machines that we run on. */
+	long double number;
+	int number_length;
+	char suffix[RS_QUANTITY_SIZE];
 };
 
-static const struct unit no_units[] = { { "", 1 }, {} };
-
-static const struct unit count_units[] = {
-	{ "", 1 }, { "k", 1e3L }, { "m", 1e6L }, { "g", 1e9L }, {},
-};
-
-static const struct unit size_units[] = {
-	{ "|b|byte|bytes", 1 },	    { "sector|sectors", SECTOR_BYTES },
-	{ "k|kb|ki|kib", 0x1p10L }, { "m|mb|mi|mib", 0x1p20L },
-	{ "g|gb|gi|gib", 0x1p30L }, { "t|tb|ti|tib", 0x1p40L },
-	{ "p|pb|pi|pib", 0x1p50L }, {},
-};
-
-static const struct unit time_units[] = {
-	{ "ns|nsec", 1 },
-	{ "us|usec|\xc2\xb5s|\xce\xbcs", 1e3L },
-	{ "ms|msec", 1e6L },
-	{ "|s|sec|secs|second|seconds", 1e9L },
-	{ "m|min|mins|minute|minutes", 60e9L },
-	{ "h|hour|hours", 3600e9L },
-	{ "d|day|days", 86400e9L },
-	{},
-};
-
-static const struct unit rate_units[] = {
-	{ "|/s|/sec|iops|hz", 1 },
-	{ "k|k/s|kiops|/ms", 1e3L },
-	{ "/min", 1.0L / 60 },
-	{},
-};
-
-static const struct unit share_units[] = { { "", 1 }, { "%", 0.01L }, {} };
-
-static bool is_one_of(const char *names, const char *word, size_t length)
+static bool split(const char *text, struct quantity *quantity)
 {
-	for (;;) {
-		const size_t name_length = strcspn(names, "|");
-
-		if (name_length == length && !strncasecmp(names, word, length))
-			return true;
-		if (!names[name_length])
-			return false;
-		names += name_length + 1;
-	}
-}
-
-/* A long double holds every 64-bit integer on the machines that we run on. */
-static bool parse_scaled(const char *text, size_t length, const struct unit *units,
-			 long double *value)
-{
-	const char *end = text + length;
+	size_t length;
 	char *suffix;
 
-	*value = strtold(text, &suffix);
-	if (suffix == text || suffix > end || !isfinite(*value))
-		return false;
-	while (suffix < end && isspace((unsigned char)*suffix))
+	quantity->number = strtold(text, &suffix);
+	quantity->number_length = (int)(suffix - text);
+	while (isspace((u8)*suffix))
 		suffix++;
-	while (end > suffix && isspace((unsigned char)end[-1]))
-		end--;
+	for (length = strlen(suffix); length && isspace((u8)suffix[length - 1]);)
+		length--;
+	if (!quantity->number_length || !isfinite(quantity->number) ||
+	    length >= sizeof(quantity->suffix))
+		return false;
+	memcpy(quantity->suffix, suffix, length);
+	quantity->suffix[length] = '\0';
+	return true;
+}
 
-	for (; units->names; units++) {
-		if (is_one_of(units->names, suffix, end - suffix)) {
-			*value *= units->factor;
-			return true;
-		}
-	}
-	return false;
+static bool is_one_of(const char *names, const char *word)
+{
+	return rs_quantity_is_named(names, word, strlen(word));
+}
+
+static bool parse_scaled(const char *text, enum rs_unit unit, long double *value)
+{
+	struct quantity quantity;
+	u64 scale;
+
+	if (!split(text, &quantity))
+		return false;
+	if (unit == RS_UNIT_NS && !*quantity.suffix)
+		scale = NSEC_PER_SEC;
+	else
+		scale = rs_quantity_scale(quantity.suffix, unit, false);
+	*value = quantity.number * scale;
+	return scale;
+}
+
+void units_warn_if_ambiguous(const char *text, u64 bytes)
+{
+	static bool warned;
+	struct quantity size;
+	u64 decimal;
+
+	if (warned || !split(text, &size) || !bytes)
+		return;
+	decimal = rs_quantity_scale(size.suffix, RS_UNIT_BANDWIDTH, true);
+	if (decimal == rs_quantity_scale(size.suffix, RS_UNIT_BANDWIDTH, false))
+		return;
+	warned = true;
+	error_warn("'%s' is %llu bytes here; %cB is a power of 1000 in faults and disk profiles, "
+		   "and of 1024 elsewhere.  Write %.*s%ciB or %.0LfB to be plain",
+		   text, bytes, toupper(*size.suffix), size.number_length, text,
+		   toupper(*size.suffix), size.number * decimal);
 }
 
 static const char *round_to_u64(long double value, u64 *result)
@@ -98,8 +89,7 @@ const char *units_parse_count(const char *text, u64 *count)
 {
 	long double value;
 
-	if (!parse_scaled(text, strlen(text), count_units, &value) ||
-	    fabsl(value - roundl(value)) > 1e-6L)
+	if (!parse_scaled(text, RS_UNIT_NUMBER, &value) || fabsl(value - roundl(value)) > 1e-6L)
 		return "is not a whole number";
 	return round_to_u64(value, count);
 }
@@ -108,69 +98,84 @@ const char *units_parse_real(const char *text, double *value)
 {
 	long double wide;
 
-	if (!parse_scaled(text, strlen(text), no_units, &wide) || !isfinite((double)wide))
+	if (!parse_scaled(text, RS_UNIT_COUNT, &wide) || !isfinite((double)wide))
 		return "is not a number";
 	*value = strtod(text, NULL);
 	return NULL;
+}
+
+static const char *round_size(const char *text, long double value, u64 *bytes)
+{
+	const char *problem = round_to_u64(value, bytes);
+
+	if (!problem)
+		units_warn_if_ambiguous(text, *bytes);
+	return problem;
 }
 
 const char *units_parse_size(const char *text, u64 *bytes)
 {
 	long double value;
 
-	if (!parse_scaled(text, strlen(text), size_units, &value))
+	if (!parse_scaled(text, RS_UNIT_BYTES, &value))
 		return "is not a size such as 4096, 64K or 1.5M";
-	return round_to_u64(value, bytes);
+	return round_size(text, value, bytes);
 }
 
 const char *units_parse_time(const char *text, u64 *ns)
 {
 	long double value;
 
-	if (!parse_scaled(text, strlen(text), time_units, &value))
+	if (!parse_scaled(text, RS_UNIT_NS, &value))
 		return "is not a time such as 100us, 1.5ms, 30s or 2min";
 	return round_to_u64(value, ns);
 }
 
 const char *units_parse_bandwidth(const char *text, u64 *bytes_per_s)
 {
-	const char *per = strchrnul(text, '/');
 	long double value;
 
-	if (!is_one_of("|/s|/sec", per, strlen(per)) ||
-	    !parse_scaled(text, per - text, size_units, &value))
+	if (!parse_scaled(text, RS_UNIT_BANDWIDTH, &value))
 		return "is not a bandwidth such as 50M or 1.5GiB/s";
-	return round_to_u64(value, bytes_per_s);
+	return round_size(text, value, bytes_per_s);
 }
 
 const char *units_parse_rate(const char *text, double *per_s)
 {
-	long double value;
+	static const char malformed[] = "is not a rate such as 200, 1.5k/s or 0.03/ms";
+	struct quantity rate;
 
-	if (!parse_scaled(text, strlen(text), rate_units, &value) || !isfinite((double)value))
-		return "is not a rate such as 200, 1.5k/s or 0.03/ms";
-	if (value < 0)
+	if (!split(text, &rate))
+		return malformed;
+	if (is_one_of("k|k/s|kiops|/ms", rate.suffix))
+		rate.number *= 1000;
+	else if (is_one_of("/min", rate.suffix))
+		rate.number /= 60;
+	else if (!is_one_of("|/s|/sec|iops|hz", rate.suffix))
+		return malformed;
+	if (!isfinite((double)rate.number))
+		return malformed;
+	if (rate.number < 0)
 		return "is negative";
-	*per_s = (double)value;
+	*per_s = (double)rate.number;
 	return NULL;
 }
 
 const char *units_parse_share(const char *text, double *share)
 {
-	long double value;
+	long double ppb;
 
-	if (!parse_scaled(text, strlen(text), share_units, &value) || value < 0 ||
-	    (double)value > 1)
+	if (!parse_scaled(text, RS_UNIT_RATIO, &ppb) || ppb < 0 || (double)ppb > RS_RATIO_ONE)
 		return "is not a share such as 70% or 0.7";
-	*share = (double)value;
+	*share = (double)(ppb / RS_RATIO_ONE);
 	return NULL;
 }
 
 const char *units_parse_switch(const char *text, bool *on)
 {
-	if (is_one_of("on|yes|true|1", text, strlen(text)))
+	if (is_one_of("on|yes|true|1", text))
 		*on = true;
-	else if (is_one_of("off|no|false|0", text, strlen(text)))
+	else if (is_one_of("off|no|false|0", text))
 		*on = false;
 	else
 		return "is neither on nor off";

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Quantities as people type them.  Units ignore case and may follow a space.
- * A parser prints nothing: it returns NULL, or what is wrong with the text as a
- * phrase to follow it ("is not a size such as 64K or 1.5M").
+ * Quantities as people type them, in the units of core/quantity.h.  A parser
+ * reports no error: it returns NULL, or what is wrong with the text as a phrase
+ * to follow it ("is not a size such as 64K or 1.5M").
  */
 #ifndef RAIDSIM_UTIL_UNITS_H
 #define RAIDSIM_UTIL_UNITS_H
@@ -33,6 +33,9 @@ const char *units_parse_rate(const char *text, double *per_s);
 const char *units_parse_share(const char *text, double *share);
 /* on, off, yes, no, true, false, 1, 0. */
 const char *units_parse_switch(const char *text, bool *on);
+
+/* Warns, once in a run, if the size @text has two meanings.  It was taken for @bytes. */
+void units_warn_if_ambiguous(const char *text, u64 bytes);
 
 /* Returned by value, for use as an argument: printf("%s", units_size(n).text). */
 struct units_text {

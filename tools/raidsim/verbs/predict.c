@@ -92,6 +92,10 @@ static int build_array(struct settings *settings, struct sim_array *array)
 	err = shape_finish(shape);
 	if (err)
 		return err;
+	if (settings->member_bytes / SECTOR_BYTES > *sectors)
+		error_warn("--member-size is %s, but the model has only %s, which is what is used",
+			   units_size(settings->member_bytes).text,
+			   units_size(*sectors * SECTOR_BYTES).text);
 	if (settings->member_bytes)
 		*sectors = min(*sectors, settings->member_bytes / SECTOR_BYTES);
 	err = sim_array_init(array, shape);

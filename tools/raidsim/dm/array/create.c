@@ -100,6 +100,10 @@ static int choose_size(struct creation *new)
 			room.set_by, units_size(room.sectors * SECTOR_BYTES).text,
 			units_size(least * SECTOR_BYTES).text,
 			is_volatile(backing) ? "" : " and the metadata");
+	if (backing->member_bytes / SECTOR_BYTES > room.sectors)
+		error_warn("--member-size is %s, but %s has only %s, which is what is used",
+			   units_size(backing->member_bytes).text, room.set_by,
+			   units_size(room.sectors * SECTOR_BYTES).text);
 	stack->sectors = rs_array_sectors(geo, room.sectors - (least - geo->unit_sectors));
 	return 0;
 }
