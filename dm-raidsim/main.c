@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <linux/module.h>
 
-#include "array/target.h"
+#include "array/dm/target.h"
 #include "disk/target.h"
 
 static int __init rs_init(void)

@@ -8,7 +8,7 @@ struct desk {
 	struct rs_raw_super raw[RS_SUPER_COPIES];
 	struct rs_super given, decoded;
 	struct rs_super members[MIRRORS];
-	struct rs_ledger ledger;
+	struct rs_states states;
 };
 
 /* CRC-32C by its definition, a bit at a time. */
@@ -44,7 +44,7 @@ static const struct {
 static void encode(struct desk *desk, u32 copy)
 {
 	rs_super_encode(&desk->raw[copy], &desk->given.identity, desk->given.role,
-			&desk->given.ledger, checksum);
+			&desk->given.states, checksum);
 }
 
 static enum rs_super_verdict decode(struct desk *desk, const struct rs_raw_super *second)
@@ -58,7 +58,7 @@ static enum rs_super_verdict decode(struct desk *desk, const struct rs_raw_super
 static struct desk *new_desk(struct kunit *test)
 {
 	struct desk *desk = kunit_kzalloc(test, sizeof(*desk), GFP_KERNEL);
-	struct rs_ledger *ledger;
+	struct rs_states *states;
 
 	KUNIT_ASSERT_NOT_NULL(test, desk);
 	memcpy(desk->given.identity.uuid, "0123456789abcdef", RS_UUID_BYTES);
@@ -68,14 +68,14 @@ static struct desk *new_desk(struct kunit *test)
 	desk->given.identity.region_shift = 19;
 	desk->given.role = 2;
 
-	ledger = &desk->given.ledger;
-	ledger->events = 9;
-	ledger->settled = 8;
-	ledger->synced_rows = RS_ALL_ROWS;
-	ledger->roles[0] = (struct rs_role){ 0x11, 1, RS_ALL_ROWS };
-	ledger->roles[1] = (struct rs_role){ 0x22, 3, 8192 };
-	ledger->roles[2] = (struct rs_role){ 0x33, 1, RS_ALL_ROWS };
-	rs_ledger_add_hole(ledger, 1, (struct rs_span){ 4096, 4104 });
+	states = &desk->given.states;
+	states->events = 9;
+	states->settled = 8;
+	states->synced_rows = RS_ALL_ROWS;
+	states->roles[0] = (struct rs_role){ 0x11, 1, RS_ALL_ROWS };
+	states->roles[1] = (struct rs_role){ 0x22, 3, 8192 };
+	states->roles[2] = (struct rs_role){ 0x33, 1, RS_ALL_ROWS };
+	rs_states_add_bad(states, 1, (struct rs_span){ 4096, 4104 });
 	encode(desk, 0);
 	encode(desk, 1);
 	return desk;
@@ -91,10 +91,10 @@ static void check_decoded(struct kunit *test, struct desk *desk)
 	KUNIT_ASSERT_EQ(test, a->identity.array_sectors, b->identity.array_sectors);
 	KUNIT_ASSERT_EQ(test, a->identity.block_bytes, b->identity.block_bytes);
 	KUNIT_ASSERT_EQ(test, a->role, b->role);
-	KUNIT_ASSERT_MEMEQ(test, &a->ledger, &b->ledger, offsetof(struct rs_ledger, holes));
-	for (u32 i = 0; i < a->ledger.nr_holes; i++)
-		KUNIT_ASSERT_MEMEQ(test, &a->ledger.holes[i], &b->ledger.holes[i],
-				   offsetofend(struct rs_hole, member));
+	KUNIT_ASSERT_MEMEQ(test, &a->states, &b->states, offsetof(struct rs_states, bad));
+	for (u32 i = 0; i < a->states.nr_bad; i++)
+		KUNIT_ASSERT_MEMEQ(test, &a->states.bad[i], &b->states.bad[i],
+				   offsetofend(struct rs_bad_range, member));
 }
 
 static void version_1_is_these_bytes(struct kunit *test)
@@ -113,7 +113,7 @@ static void any_superblock_round_trips(struct kunit *test)
 {
 	struct desk *desk = new_desk(test);
 	struct rs_identity *identity = &desk->given.identity;
-	struct rs_ledger *ledger = &desk->given.ledger;
+	struct rs_states *states = &desk->given.states;
 	struct rs_random random = { 1 };
 
 	for (u32 round = 0; round < 100; round++) {
@@ -127,14 +127,14 @@ static void any_superblock_round_trips(struct kunit *test)
 		KUNIT_ASSERT_LT(test, (rows - 1) >> identity->region_shift, RS_BITMAP_BITS);
 		desk->given.role = round % 9 ? round % geo.members : RS_ROLE_SPARE;
 
-		memset(ledger, 0, sizeof(*ledger));
-		ledger->events = rs_random_next(&random);
-		ledger->synced_rows = rs_random_next(&random);
+		memset(states, 0, sizeof(*states));
+		states->events = rs_random_next(&random);
+		states->synced_rows = rs_random_next(&random);
 		for (u32 i = 0; i < geo.members; i++)
-			rs_ledger_appoint(ledger, i, rs_random_next(&random));
+			rs_states_assign(states, i, rs_random_next(&random));
 		for (u64 i = 0; i < 2 * round; i++)
-			rs_ledger_add_hole(ledger, (u32)i % geo.members,
-					   (struct rs_span){ i << 33, (i << 33) + 8 + i });
+			rs_states_add_bad(states, (u32)i % geo.members,
+					  (struct rs_span){ i << 33, (i << 33) + 8 + i });
 		encode(desk, 0);
 		check_decoded(test, desk);
 	}
@@ -162,7 +162,7 @@ static void nonsense_with_a_good_checksum_is_damage(struct kunit *test)
 	struct rs_raw_super *raw = &desk->raw[0];
 	__le32 *const fields[] = { &raw->level,	       &raw->layout,	  &raw->members,
 				   &raw->unit_sectors, &raw->block_bytes, &raw->region_shift,
-				   &raw->role,	       &raw->nr_holes,	  &raw->holes[0].member };
+				   &raw->role,	       &raw->nr_bad,	  &raw->bad[0].member };
 
 	for (u32 i = 0; i < ARRAY_SIZE(fields); i++) {
 		encode(desk, 0);
@@ -184,9 +184,9 @@ static void blank_and_newer_superblocks_are_told_apart(struct kunit *test)
 
 static void commit(struct desk *desk, u64 reached)
 {
-	desk->ledger.settled = desk->ledger.events++;
+	desk->states.settled = desk->states.events++;
 	while (reached)
-		desk->members[rs_pop_member(&reached)].ledger = desk->ledger;
+		desk->members[rs_pop_member(&reached)].states = desk->states;
 }
 
 static struct desk *new_mirror(struct kunit *test)
@@ -196,7 +196,7 @@ static struct desk *new_mirror(struct kunit *test)
 	for (u32 i = 0; i < MIRRORS; i++) {
 		desk->members[i].identity.geo = geometry_of(test, RS_LEVEL_1, 0, MIRRORS, 8);
 		desk->members[i].role = i;
-		desk->ledger.roles[i] = (struct rs_role){ 100 + i, 1, RS_ALL_ROWS };
+		desk->states.roles[i] = (struct rs_role){ 100 + i, 1, RS_ALL_ROWS };
 	}
 	commit(desk, 7);
 	return desk;
@@ -210,10 +210,10 @@ static u64 elect(struct desk *desk, u64 offered)
 
 	for (u32 i = 0; i < MIRRORS; i++)
 		supers[i] = offered & BIT_ULL(i) ? &desk->members[i] : NULL;
-	if (rs_super_elect(&desk->ledger, supers, MIRRORS) < 0)
+	if (rs_super_elect(&desk->states, supers, MIRRORS) < 0)
 		return 0;
 	for (u32 i = 0; i < MIRRORS; i++)
-		if (supers[i] && rs_super_is_current(supers[i], &desk->ledger))
+		if (supers[i] && rs_super_is_current(supers[i], &desk->states))
 			believed |= BIT_ULL(i);
 	return believed;
 }
@@ -224,10 +224,10 @@ static void a_dropped_member_is_stale_whatever_its_event_count(struct kunit *tes
 		struct desk *desk = new_mirror(test);
 		const u64 rest = 7 & ~BIT_ULL(dropped);
 
-		rs_ledger_appoint(&desk->ledger, dropped, 0);
+		rs_states_assign(&desk->states, dropped, 0);
 		commit(desk, rest);
 		KUNIT_EXPECT_EQ(test, elect(desk, 7), rest);
-		desk->members[dropped].ledger.events += 100;
+		desk->members[dropped].states.events += 100;
 		KUNIT_EXPECT_EQ(test, elect(desk, 7), rest);
 	}
 }
@@ -239,7 +239,7 @@ static void a_commit_cut_short_drops_only_whom_it_names(struct kunit *test)
 	commit(desk, 2);
 	KUNIT_EXPECT_EQ(test, elect(desk, 7), 7);
 	commit(desk, 7);
-	rs_ledger_appoint(&desk->ledger, 0, 0);
+	rs_states_assign(&desk->states, 0, 0);
 	commit(desk, 4);
 	KUNIT_EXPECT_EQ(test, elect(desk, 7), 6);
 }
@@ -259,7 +259,7 @@ static void run_with_only(struct desk *desk, u64 members)
 {
 	elect(desk, members);
 	for (u64 absent = 7 & ~members; absent;)
-		rs_ledger_appoint(&desk->ledger, rs_pop_member(&absent), 0);
+		rs_states_assign(&desk->states, rs_pop_member(&absent), 0);
 	commit(desk, members);
 }
 

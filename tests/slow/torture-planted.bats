@@ -18,7 +18,7 @@ in_guest() {
 }
 
 @test "a bitmap that is left in the members' caches is caught" {
-	local -r file=dm-raidsim/array/metadata.c
+	local -r file=dm-raidsim/array/metadata/metadata.c
 
 	make --silent -C "$top" guest-programs
 	cd "$BATS_TEST_TMPDIR" || return

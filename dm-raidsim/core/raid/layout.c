@@ -16,7 +16,7 @@ const char *const rs_layout_names[RS_LAYOUTS] = {
 const char *rs_geometry_init(struct rs_geometry *geo, enum rs_level level, enum rs_layout layout,
 			     u32 members, u32 unit_sectors)
 {
-	u32 columns = members;
+	u32 copies = 1, parities = 0, columns;
 
 	if (!members || members > RS_MAX_MEMBERS)
 		return "An array has 1 to 64 members";
@@ -29,29 +29,32 @@ const char *rs_geometry_init(struct rs_geometry *geo, enum rs_level level, enum 
 	case RS_LEVEL_1:
 		if (members < 2)
 			return "Level 1 needs at least 2 members";
-		columns = 1;
+		copies = members;
 		break;
 	case RS_LEVEL_01:
 	case RS_LEVEL_10:
 		if (members % 2)
 			return "Levels 01 and 10 need an even number of members";
-		columns = members / 2;
+		copies = 2;
 		break;
 	case RS_LEVEL_5:
 		if (members < 3)
 			return "Level 5 needs at least 3 members";
-		columns = members - 1;
+		parities = 1;
 		break;
 	default:
 		break;
 	}
 
+	columns = members / copies - parities;
 	*geo = (struct rs_geometry){
 		.level = level,
-		.layout = level == RS_LEVEL_5 ? layout : RS_LEFT_SYMMETRIC,
+		.layout = parities ? layout : RS_LEFT_SYMMETRIC,
 		.members = members,
 		.unit_sectors = unit_sectors,
 		.columns = columns,
+		.copies = copies,
+		.parities = parities,
 		.stripe_sectors = columns * unit_sectors,
 		.everyone = U64_MAX >> (RS_MAX_MEMBERS - members),
 	};
@@ -98,7 +101,7 @@ u32 rs_member_column(const struct rs_geometry *geo, u64 stripe, u32 member)
 
 u64 rs_peers(const struct rs_geometry *geo, u32 member)
 {
-	if (geo->level == RS_LEVEL_5)
+	if (geo->parities)
 		return geo->everyone & ~BIT_ULL(member);
 	return rs_column_members(geo, 0, rs_member_column(geo, 0, member)) & ~BIT_ULL(member);
 }
@@ -107,8 +110,8 @@ bool rs_survives(const struct rs_geometry *geo, u64 lost)
 {
 	u64 rest = lost;
 
-	if (geo->level == RS_LEVEL_5)
-		return !(lost & (lost - 1));
+	if (geo->parities)
+		return !lost || hweight64(lost) <= geo->parities;
 	while (rest)
 		if (!(rs_peers(geo, rs_pop_member(&rest)) & ~lost))
 			return false;
@@ -178,7 +181,7 @@ bool rs_next_extent(const struct rs_geometry *geo, struct rs_span sectors, u32 m
 	rows->start = rows->end ? rows->end : row_at(geo, member, sectors.start);
 	rows->end = row_at(geo, member, sectors.end);
 
-	if (geo->level == RS_LEVEL_5 && rows->start < rows->end) {
+	if (geo->parities && rows->start < rows->end) {
 		const u64 stripe = div_u64(rows->start, geo->unit_sectors);
 		u64 parity_stripe = next_parity_stripe(geo, stripe, member);
 

@@ -48,6 +48,8 @@ struct rs_geometry {
 
 	/* Derived by rs_geometry_init(). */
 	u32 columns;
+	u32 copies; /* of each column */
+	u32 parities; /* units in a stripe */
 	u32 stripe_sectors;
 	u64 everyone;
 };
@@ -81,7 +83,7 @@ static inline bool rs_spans_overlap(struct rs_span a, struct rs_span b)
 
 static inline bool rs_is_mirrored(const struct rs_geometry *geo)
 {
-	return geo->level != RS_LEVEL_0 && geo->level != RS_LEVEL_5;
+	return geo->copies > 1;
 }
 
 static inline struct rs_place rs_locate(const struct rs_geometry *geo, u64 sector)
@@ -94,13 +96,13 @@ static inline struct rs_place rs_locate(const struct rs_geometry *geo, u64 secto
 	return place;
 }
 
-/* Level 5 only. */
+/* Only with parity. */
 static inline u32 rs_parity_member(const struct rs_geometry *geo, u64 stripe)
 {
 	u32 turn;
 
 	div_u64_rem(stripe, geo->members, &turn);
-	return geo->layout <= RS_LEFT_ASYMMETRIC ? geo->columns - turn : turn;
+	return geo->layout <= RS_LEFT_ASYMMETRIC ? geo->members - 1 - turn : turn;
 }
 
 static inline bool rs_is_symmetric(const struct rs_geometry *geo)

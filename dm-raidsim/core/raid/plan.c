@@ -37,7 +37,7 @@ u64 rs_piece_end(const struct rs_geometry *geo, struct rs_span sectors)
 
 struct rs_span rs_lock_span(const struct rs_geometry *geo, struct rs_span sectors)
 {
-	return geo->level == RS_LEVEL_5 ? rs_touched_rows(geo, sectors) : sectors;
+	return geo->parities ? rs_touched_rows(geo, sectors) : sectors;
 }
 
 static void add_band(struct rs_plan *plan, u64 start, u64 end, u64 data)
@@ -171,7 +171,7 @@ bool rs_plan_write(struct rs_plan *plan, const struct rs_geometry *geo, struct r
 	for (u32 i = 0; i < plan->nr_bands; i++)
 		plan->bands[i].write = plan->bands[i].data & ~condition->absent;
 
-	if (geo->level != RS_LEVEL_5)
+	if (!geo->parities)
 		plan->method = geo->level == RS_LEVEL_0 ? RS_METHOD_WRITE : RS_METHOD_MIRROR;
 	else if (plan->bands[0].data == geo->everyone)
 		plan->method = RS_METHOD_FULL_STRIPE;

@@ -22,7 +22,7 @@ static u32 sum(const struct rs_raw_super *raw, rs_checksum_fn checksum)
 }
 
 void rs_super_encode(struct rs_raw_super *raw, const struct rs_identity *identity, u32 role,
-		     const struct rs_ledger *ledger, rs_checksum_fn checksum)
+		     const struct rs_states *states, rs_checksum_fn checksum)
 {
 	memset(raw, 0, sizeof(*raw));
 	memcpy(raw->magic, RS_SUPER_MAGIC, sizeof(raw->magic));
@@ -36,22 +36,22 @@ void rs_super_encode(struct rs_raw_super *raw, const struct rs_identity *identit
 	raw->block_bytes = cpu_to_le32(identity->block_bytes);
 	raw->region_shift = cpu_to_le32(identity->region_shift);
 	raw->role = cpu_to_le32(role);
-	raw->nr_holes = cpu_to_le32(ledger->nr_holes);
-	raw->events = cpu_to_le64(ledger->events);
-	raw->settled = cpu_to_le64(ledger->settled);
-	raw->synced_rows = cpu_to_le64(ledger->synced_rows);
+	raw->nr_bad = cpu_to_le32(states->nr_bad);
+	raw->events = cpu_to_le64(states->events);
+	raw->settled = cpu_to_le64(states->settled);
+	raw->synced_rows = cpu_to_le64(states->synced_rows);
 
 	for (u32 i = 0; i < identity->geo.members; i++) {
-		raw->roles[i].device_id = cpu_to_le64(ledger->roles[i].device_id);
-		raw->roles[i].generation = cpu_to_le64(ledger->roles[i].generation);
-		raw->roles[i].valid_rows = cpu_to_le64(ledger->roles[i].valid_rows);
+		raw->roles[i].device_id = cpu_to_le64(states->roles[i].device_id);
+		raw->roles[i].generation = cpu_to_le64(states->roles[i].generation);
+		raw->roles[i].valid_rows = cpu_to_le64(states->roles[i].valid_rows);
 	}
-	for (u32 i = 0; i < ledger->nr_holes; i++) {
-		const struct rs_hole *hole = &ledger->holes[i];
+	for (u32 i = 0; i < states->nr_bad; i++) {
+		const struct rs_bad_range *bad = &states->bad[i];
 
-		raw->holes[i].row = cpu_to_le64(hole->rows.start);
-		raw->holes[i].sectors = cpu_to_le32(hole->rows.end - hole->rows.start);
-		raw->holes[i].member = cpu_to_le32(hole->member);
+		raw->bad[i].row = cpu_to_le64(bad->rows.start);
+		raw->bad[i].sectors = cpu_to_le32(bad->rows.end - bad->rows.start);
+		raw->bad[i].member = cpu_to_le32(bad->member);
 	}
 	raw->checksum = cpu_to_le32(sum(raw, checksum));
 }
@@ -87,28 +87,28 @@ static bool decode_identity(struct rs_identity *identity, const struct rs_raw_su
 		       rs_region_shift(rs_member_rows(&identity->geo, identity->array_sectors));
 }
 
-static bool decode_ledger(struct rs_ledger *ledger, const struct rs_raw_super *raw, u32 members)
+static bool decode_states(struct rs_states *states, const struct rs_raw_super *raw, u32 members)
 {
-	memset(ledger, 0, sizeof(*ledger));
-	ledger->events = le64_to_cpu(raw->events);
-	ledger->settled = le64_to_cpu(raw->settled);
-	ledger->synced_rows = le64_to_cpu(raw->synced_rows);
-	ledger->nr_holes = le32_to_cpu(raw->nr_holes);
-	if (ledger->nr_holes > RS_MAX_HOLES)
+	memset(states, 0, sizeof(*states));
+	states->events = le64_to_cpu(raw->events);
+	states->settled = le64_to_cpu(raw->settled);
+	states->synced_rows = le64_to_cpu(raw->synced_rows);
+	states->nr_bad = le32_to_cpu(raw->nr_bad);
+	if (states->nr_bad > RS_MAX_BAD_RANGES)
 		return false;
 
 	for (u32 i = 0; i < members; i++) {
-		ledger->roles[i].device_id = le64_to_cpu(raw->roles[i].device_id);
-		ledger->roles[i].generation = le64_to_cpu(raw->roles[i].generation);
-		ledger->roles[i].valid_rows = le64_to_cpu(raw->roles[i].valid_rows);
+		states->roles[i].device_id = le64_to_cpu(raw->roles[i].device_id);
+		states->roles[i].generation = le64_to_cpu(raw->roles[i].generation);
+		states->roles[i].valid_rows = le64_to_cpu(raw->roles[i].valid_rows);
 	}
-	for (u32 i = 0; i < ledger->nr_holes; i++) {
-		struct rs_hole *hole = &ledger->holes[i];
+	for (u32 i = 0; i < states->nr_bad; i++) {
+		struct rs_bad_range *bad = &states->bad[i];
 
-		hole->rows.start = le64_to_cpu(raw->holes[i].row);
-		hole->rows.end = hole->rows.start + le32_to_cpu(raw->holes[i].sectors);
-		hole->member = le32_to_cpu(raw->holes[i].member);
-		if (hole->member >= members)
+		bad->rows.start = le64_to_cpu(raw->bad[i].row);
+		bad->rows.end = bad->rows.start + le32_to_cpu(raw->bad[i].sectors);
+		bad->member = le32_to_cpu(raw->bad[i].member);
+		if (bad->member >= members)
 			return false;
 	}
 	return true;
@@ -134,7 +134,7 @@ enum rs_super_verdict rs_super_decode(struct rs_super *super,
 
 	super->role = le32_to_cpu(raw->role);
 	if (!decode_identity(&super->identity, raw) ||
-	    !decode_ledger(&super->ledger, raw, super->identity.geo.members) ||
+	    !decode_states(&super->states, raw, super->identity.geo.members) ||
 	    (super->role != RS_ROLE_SPARE && super->role >= super->identity.geo.members))
 		return RS_SUPER_DAMAGED;
 	return RS_SUPER_VALID;
@@ -147,8 +147,8 @@ static bool votes(const struct rs_super *super)
 
 bool rs_super_outlived(const struct rs_super *witness, const struct rs_super *member)
 {
-	return witness->ledger.roles[member->role].generation >
-	       member->ledger.roles[member->role].generation;
+	return witness->states.roles[member->role].generation >
+	       member->states.roles[member->role].generation;
 }
 
 bool rs_supers_diverged(const struct rs_super *a, const struct rs_super *b)
@@ -156,29 +156,29 @@ bool rs_supers_diverged(const struct rs_super *a, const struct rs_super *b)
 	return votes(a) && votes(b) && rs_super_outlived(a, b) && rs_super_outlived(b, a);
 }
 
-bool rs_super_is_current(const struct rs_super *super, const struct rs_ledger *ledger)
+bool rs_super_is_current(const struct rs_super *super, const struct rs_states *states)
 {
 	/* The last test catches a member that was restored from an old image. */
-	return votes(super) && ledger->roles[super->role].device_id &&
-	       ledger->roles[super->role].device_id == super->ledger.roles[super->role].device_id &&
-	       super->ledger.events >= ledger->settled;
+	return votes(super) && states->roles[super->role].device_id &&
+	       states->roles[super->role].device_id == super->states.roles[super->role].device_id &&
+	       super->states.events >= states->settled;
 }
 
 /* A commit that was cut short may be known to one member only, even a stale one. */
-static void heed_witness(struct rs_ledger *ledger, const struct rs_super *witness)
+static void heed_witness(struct rs_states *states, const struct rs_super *witness)
 {
 	for (u32 i = 0; i < witness->identity.geo.members; i++) {
-		const u64 generation = witness->ledger.roles[i].generation;
+		const u64 generation = witness->states.roles[i].generation;
 
-		if (generation > ledger->roles[i].generation) {
-			rs_ledger_appoint(ledger, i, 0);
-			ledger->roles[i].generation = generation;
+		if (generation > states->roles[i].generation) {
+			rs_states_assign(states, i, 0);
+			states->roles[i].generation = generation;
 		}
 	}
-	ledger->events = max(ledger->events, witness->ledger.events);
+	states->events = max(states->events, witness->states.events);
 }
 
-int rs_super_elect(struct rs_ledger *ledger, const struct rs_super *const supers[], u32 count)
+int rs_super_elect(struct rs_states *states, const struct rs_super *const supers[], u32 count)
 {
 	int newest = -1;
 
@@ -191,15 +191,15 @@ int rs_super_elect(struct rs_ledger *ledger, const struct rs_super *const supers
 			stale |= votes(supers[j]) && rs_super_outlived(supers[j], supers[i]);
 		}
 		if (!stale &&
-		    (newest < 0 || supers[i]->ledger.events > supers[newest]->ledger.events))
+		    (newest < 0 || supers[i]->states.events > supers[newest]->states.events))
 			newest = (int)i;
 	}
 	if (newest < 0)
 		return -1;
 
-	*ledger = supers[newest]->ledger;
+	*states = supers[newest]->states;
 	for (u32 i = 0; i < count; i++)
 		if (votes(supers[i]))
-			heed_witness(ledger, supers[i]);
+			heed_witness(states, supers[i]);
 	return newest;
 }

@@ -9,7 +9,7 @@
 #ifndef RS_CORE_SUPER_H
 #define RS_CORE_SUPER_H
 
-#include "ledger.h"
+#include "states.h"
 
 #define RS_SUPER_MAGIC "RAIDSIM"
 #define RS_SUPER_VERSION 1
@@ -36,7 +36,7 @@ struct rs_raw_super {
 	__le32 block_bytes;
 	__le32 region_shift;
 	__le32 role;
-	__le32 nr_holes;
+	__le32 nr_bad;
 	__le64 events;
 	__le64 settled;
 	__le64 synced_rows;
@@ -50,7 +50,7 @@ struct rs_raw_super {
 		__le64 row;
 		__le32 sectors;
 		__le32 member;
-	} holes[RS_MAX_HOLES];
+	} bad[RS_MAX_BAD_RANGES];
 };
 
 #define RS_SUPER_SUMMED_FROM offsetof(struct rs_raw_super, uuid)
@@ -67,7 +67,7 @@ struct rs_identity {
 struct rs_super {
 	struct rs_identity identity;
 	u32 role; /* or RS_ROLE_SPARE */
-	struct rs_ledger ledger;
+	struct rs_states states;
 };
 
 /* From worst to best: of a device's two copies, the better one speaks. */
@@ -84,7 +84,7 @@ typedef u32 (*rs_checksum_fn)(const void *data, size_t bytes);
 u32 rs_region_shift(u64 member_rows);
 
 void rs_super_encode(struct rs_raw_super *raw, const struct rs_identity *identity, u32 role,
-		     const struct rs_ledger *ledger, rs_checksum_fn checksum);
+		     const struct rs_states *states, rs_checksum_fn checksum);
 
 /* Decodes the newest valid one of a device's copies; NULL is one that could not be read. */
 enum rs_super_verdict rs_super_decode(struct rs_super *super,
@@ -92,19 +92,19 @@ enum rs_super_verdict rs_super_decode(struct rs_super *super,
 				      rs_checksum_fn checksum);
 
 /*
- * Works out the array's ledger from the superblocks of some of its members
+ * Works out the member states from the superblocks of some of its members
  * (NULL entries and spares are passed over).  Returns the index of the one it
  * is based on, or -1 if there is none or two members each ran without the
  * other: then rs_supers_diverged() holds for some pair.
  */
-int rs_super_elect(struct rs_ledger *ledger, const struct rs_super *const supers[], u32 count);
+int rs_super_elect(struct rs_states *states, const struct rs_super *const supers[], u32 count);
 
 /* Whether @witness saw @member's role change hands after @member took it. */
 bool rs_super_outlived(const struct rs_super *witness, const struct rs_super *member);
 
 bool rs_supers_diverged(const struct rs_super *a, const struct rs_super *b);
 
-/* Whether a member still fills its role, by the elected ledger.  If not, it is stale. */
-bool rs_super_is_current(const struct rs_super *super, const struct rs_ledger *ledger);
+/* Whether a member still fills its role, by the elected states.  If not, it is stale. */
+bool rs_super_is_current(const struct rs_super *super, const struct rs_states *states);
 
 #endif

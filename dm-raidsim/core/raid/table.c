@@ -102,9 +102,9 @@ static const char *check_level(const struct rs_geometry *geo, enum rs_option opt
 {
 	switch (option) {
 	case RS_OPT_LAYOUT:
-		return geo->level == RS_LEVEL_5 ? NULL : "Only level 5 has a layout";
+		return geo->parities ? NULL : "Only level 5 has a layout";
 	case RS_OPT_WRITE_POLICY:
-		return geo->level == RS_LEVEL_5 ? NULL : "Only level 5 has a write_policy";
+		return geo->parities ? NULL : "Only level 5 has a write_policy";
 	case RS_OPT_READ_POLICY:
 		return rs_is_mirrored(geo) ? NULL : "Only levels 1, 01 and 10 have a read_policy";
 	case RS_OPT_SPARE:
@@ -227,7 +227,7 @@ const char *rs_table_parse(struct rs_table *table, u32 argc, const char *const a
 	for (u32 i = 0; i < members; i++)
 		table->members[i] = strcmp(argv[i], "-") != 0 ? argv[i] : NULL;
 
-	table->value[RS_OPT_WRITE_COPY] = level == RS_LEVEL_5;
+	table->value[RS_OPT_WRITE_COPY] = table->geo.parities > 0;
 	table->value[RS_OPT_WRITE_MERGE] = true;
 	if (argc > members)
 		error = parse_options(table, argc - members, argv + members);

@@ -3,7 +3,7 @@
 #ifndef RAIDSIM_OBSERVE_EVENT_H
 #define RAIDSIM_OBSERVE_EVENT_H
 
-#include "array/event.h"
+#include "array/base/event.h"
 
 enum capture_type {
 	CAPTURE_REQUEST_START,

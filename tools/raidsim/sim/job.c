@@ -56,7 +56,7 @@ static bool next_extent(const struct sim_array *array, const struct sim_job *job
 	if (piece->planned)
 		return rs_plan_next_extent(&piece->plan, job->member, job->write, rows);
 	/* Only parity breaks an extent. */
-	if (rows->end && (array->geo.level != RS_LEVEL_5 || array->read_through))
+	if (rows->end && (!array->geo.parities || array->read_through))
 		return false;
 	share = rs_route_share(&piece->route, job->member);
 	if (array->read_through)

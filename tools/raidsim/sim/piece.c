@@ -103,7 +103,7 @@ static void add_piece(struct engine *engine, struct sim_request *request, struct
 
 static bool needs_parity(const struct sim_array *array, struct rs_span sectors, bool write)
 {
-	if (array->geo.level != RS_LEVEL_5)
+	if (!array->geo.parities)
 		return false;
 	return write ||
 	       (array->missing && rs_touched_members(&array->geo, sectors) & array->missing);

@@ -17,7 +17,7 @@ static void report_missing(struct result *result, u64 missing)
 
 static void report_policies(struct result *result, const struct sim_array *array)
 {
-	if (array->geo.level == RS_LEVEL_5) {
+	if (array->geo.parities) {
 		result_setup(result, "layout", "Layout", "%s", rs_layout_names[array->geo.layout]);
 		result_setup(result, "write_policy", "Write policy", "%s",
 			     rs_write_policy_names[array->write_policy]);

@@ -13,7 +13,7 @@ struct assembly {
 	unsigned int count;
 	struct device devices[DEVICES_MAX];
 	struct rs_super supers[DEVICES_MAX];
-	struct rs_ledger ledger;
+	struct rs_states states;
 	int holders[RS_MAX_MEMBERS]; /* the device in each role, or -1 */
 };
 
@@ -66,7 +66,7 @@ static int read_devices(struct assembly *set)
 				return ERROR_FAILURE;
 		supers[i] = &set->supers[i];
 	}
-	if (rs_super_elect(&set->ledger, supers, set->count) < 0)
+	if (rs_super_elect(&set->states, supers, set->count) < 0)
 		return error_report(
 			"none of these devices is an up-to-date member; name the others");
 	return 0;
@@ -74,7 +74,7 @@ static int read_devices(struct assembly *set)
 
 static bool is_current(const struct assembly *set, int device)
 {
-	return device >= 0 && rs_super_is_current(&set->supers[device], &set->ledger);
+	return device >= 0 && rs_super_is_current(&set->supers[device], &set->states);
 }
 
 /* A role may have two claimants: a member that failed, and the one that replaced it. */

@@ -55,7 +55,7 @@ static bool is_covered(const struct status *status, unsigned int index)
 	const struct rs_geometry *geo = &status->table.geo;
 	const u64 peers = rs_peers(geo, index), lost = status_lost_members(status);
 
-	return geo->level == RS_LEVEL_5 ? !(peers & lost) : peers & ~lost;
+	return geo->parities ? !(peers & lost) : peers & ~lost;
 }
 
 /* Returns NULL, or why data would go with this member. */
@@ -65,8 +65,7 @@ static const char *why_needed(const struct status *status, unsigned int index)
 		return NULL;
 	if (!is_covered(status, index))
 		return "no other member can stand in for it";
-	if (status->state == RS_SYNCING && status->table.geo.level == RS_LEVEL_5 &&
-	    status->suspect_sectors)
+	if (status->state == RS_SYNCING && status->table.geo.parities && status->suspect_sectors)
 		return "parity is not yet resynced";
 	return NULL;
 }

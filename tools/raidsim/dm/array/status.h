@@ -5,7 +5,7 @@
 
 #include <sys/types.h>
 
-#include "core/raid/ledger.h"
+#include "core/raid/states.h"
 #include "core/raid/table.h"
 #include "dm/disk.h"
 #include "dm/mapper.h"

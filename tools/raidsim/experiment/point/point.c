@@ -73,7 +73,7 @@ static double write_cost(const struct rs_geometry *geo, double units)
 	const double stripes = floor(units / geo->columns);
 	const double rest = units - stripes * geo->columns;
 
-	if (geo->level != RS_LEVEL_5)
+	if (!geo->parities)
 		return (double)geo->members / geo->columns;
 	return (stripes * geo->members + (rest > 0 ? fmin(2 * (rest + 1), geo->members) : 0)) /
 	       units;

@@ -1,0 +1,276 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <linux/slab.h>
+
+#include "assemble.h"
+#include "identify.h"
+
+static void take_role(struct rs_draft *draft, u32 i, u32 role)
+{
+	draft->placements[i] =
+		(struct rs_placement){ role, draft->record.states.roles[role].device_id };
+}
+
+static bool is_filled(const struct rs_draft *draft, u32 role)
+{
+	rs_for_each_device(i, draft)
+		if (draft->placements[i].index == role && !draft->placements[i].failed)
+			return true;
+	return false;
+}
+
+static const char *place_member(struct rs_draft *draft, u32 i)
+{
+	const u32 index = draft->devices[i].listed;
+
+	if (draft->roles[i] == index) {
+		take_role(draft, i, index);
+	} else if (draft->roles[i] != RS_NO_ROLE) {
+		return "A device that is in use is listed for another member";
+	} else if (draft->devices[i].replaces) {
+		rs_states_assign(&draft->record.states, index, draft->placements[i].id);
+		take_role(draft, i, index);
+		draft->assigned = true;
+	} else {
+		draft->placements[i] = (struct rs_placement){ index, .failed = true };
+	}
+	return NULL;
+}
+
+/* A table that was written before a spare took over still calls it a spare. */
+static void place_spare(struct rs_draft *draft, u32 i)
+{
+	const struct rs_label *label = &draft->labels[i];
+
+	if (draft->roles[i] != RS_NO_ROLE && !is_filled(draft, draft->roles[i]))
+		take_role(draft, i, draft->roles[i]);
+	else
+		draft->placements[i].unlabelled =
+			label->verdict != RS_SUPER_VALID || label->super.role != RS_ROLE_SPARE;
+}
+
+/* Members come before spares among the devices. */
+static const char *place_devices(struct rs_draft *draft)
+{
+	rs_for_each_device(i, draft) {
+		const struct rs_member *member = &draft->devices[i];
+		const char *refusal = NULL;
+
+		if (bdev_logical_block_size(member->dev->bdev) >
+		    min_t(u32, draft->identity.block_bytes, RS_BLOCK_BYTES))
+			refusal = "A device has larger sectors than the array";
+		else if (member->listed == RS_ROLE_SPARE)
+			place_spare(draft, i);
+		else
+			refusal = place_member(draft, i);
+		if (refusal)
+			return rs_draft_blame(draft, i, refusal);
+	}
+	return NULL;
+}
+
+static bool holds_data(const struct rs_draft *draft, u32 i)
+{
+	const struct rs_placement *placement = &draft->placements[i];
+
+	return placement->index != RS_ROLE_SPARE && !placement->failed &&
+	       draft->record.states.roles[placement->index].valid_rows;
+}
+
+/* A bit is on all members before its region is written, so any one of them would do. */
+static void load_bitmaps(struct rs_draft *draft, const struct rs_bitmap *bitmap)
+{
+	bool loaded = false;
+
+	rs_for_each_device(i, draft) {
+		const __le64 *raw =
+			holds_data(draft, i) ? rs_label_read_bitmap(&draft->devices[i]) : NULL;
+
+		if (raw)
+			rs_bitmap_decode(bitmap, raw, draft->suspect);
+		loaded |= !!raw;
+	}
+	if (!loaded)
+		rs_bitmap_decode(bitmap, NULL, draft->suspect);
+}
+
+static void inherit(struct rs_draft *draft)
+{
+	const struct rs_handover *old = &draft->handover;
+	struct rs_record *record = &draft->record;
+
+	record->dropped = old->failed_roles;
+	rs_for_each_device(i, draft)
+		if (draft->placements[i].index != RS_ROLE_SPARE)
+			record->dropped &= ~BIT_ULL(draft->placements[i].index);
+	memcpy(record->retired, old->record.retired, sizeof(record->retired));
+	record->nr_retired = old->record.nr_retired;
+	bitmap_copy(draft->suspect, old->suspect, RS_BITMAP_BITS);
+}
+
+static void clear(struct rs_draft *draft)
+{
+	draft->inherits = false;
+	draft->formats = false;
+	draft->assigned = false;
+	draft->culprit = NULL;
+	memset(&draft->record, 0, sizeof(draft->record));
+	bitmap_zero(draft->suspect, RS_BITMAP_BITS);
+	rs_for_each_device(i, draft) {
+		draft->roles[i] = RS_NO_ROLE;
+		draft->placements[i] = (struct rs_placement){ RS_ROLE_SPARE };
+	}
+}
+
+static const char *decide(struct rs_draft *draft, const struct rs_bitmap *bitmap)
+{
+	const char *refusal;
+
+	clear(draft);
+	draft->inherits = rs_registry_inherit(draft->base, &draft->handover);
+	refusal = draft->base->persistent ? rs_identify_persistent(draft) :
+					    rs_identify_volatile(draft);
+	refusal = refusal ?: place_devices(draft);
+	if (refusal)
+		return refusal;
+
+	if (draft->inherits)
+		inherit(draft);
+	else if (bitmap->writers && !draft->formats)
+		load_bitmaps(draft, bitmap);
+	return NULL;
+}
+
+/* What the old table had already lost is no reason to refuse the new one. */
+static bool write_hole_forbids(const struct rs_draft *draft, const struct rs_sync *sync)
+{
+	return !sync->members->failed && rs_sync_is_blocked(sync) &&
+	       !(draft->inherits && draft->handover.incomplete);
+}
+
+/* The status may be asked for at any time, so all of it changes under the one lock. */
+static void install(const struct rs_draft *draft, struct rs_sync *sync)
+{
+	const struct rs_handover *old = draft->inherits ? &draft->handover : NULL;
+	struct rs_members *members = sync->members;
+	struct rs_bitmap *bitmap = &sync->meta->bitmap;
+
+	spin_lock_irq(&members->lock);
+	sync->meta->identity = draft->identity;
+	sync->base->block_bytes = draft->identity.block_bytes;
+	sync->scrub = old ? old->scrub : (struct rs_scrub){};
+	if (sync->scrub.state == RS_SCRUB_RUNNING &&
+	    (sync->scrub.row >= sync->base->rows || !sync->base->writable))
+		sync->scrub.state = RS_SCRUB_ABORTED;
+	atomic64_set(&members->repaired_sectors, old ? old->repaired_sectors : 0);
+
+	rs_bitmap_set_suspects(bitmap, draft->suspect);
+	members->suspect = bitmap->nr_suspect;
+	rs_members_install(members, &draft->record, draft->placements);
+
+	/* A saved table may say force when there is no need to trust suspect parity. */
+	bitmap->forced = old && old->forced;
+	if (draft->force && write_hole_forbids(draft, sync))
+		bitmap->forced = true;
+	spin_unlock_irq(&members->lock);
+}
+
+static const char *check_losses(const struct rs_draft *draft, const struct rs_sync *sync)
+{
+	if (draft->assigned && !draft->base->writable)
+		return "A read-only table cannot rebuild";
+	if (sync->members->failed) {
+		if (draft->assigned)
+			return "Too few members are left to rebuild from";
+		if (draft->formats ||
+		    !(draft->force || (draft->inherits && draft->handover.failed)))
+			return "Too many members are missing or stale; force reads what is left";
+	} else if (write_hole_forbids(draft, sync)) {
+		return "The array was cut off in mid-write and lacks a member; force risks wrong data";
+	}
+	return NULL;
+}
+
+static int refuse(const struct rs_base *base, const struct rs_member *culprit, int error,
+		  const char *refusal)
+{
+	if (culprit)
+		DMERR("%s: %s: %s", rs_name(base), culprit->dev->name, refusal);
+	base->ti->error = (char *)refusal;
+	return error;
+}
+
+static void free_draft(struct rs_assembly *assembly)
+{
+	if (assembly->draft && assembly->draft->scratch)
+		__free_page(assembly->draft->scratch);
+	kvfree(assembly->draft);
+	assembly->draft = NULL;
+}
+
+int rs_assembly_check(struct rs_assembly *assembly, struct rs_sync *sync,
+		      const struct rs_table *table)
+{
+	const struct rs_member *taken = rs_registry_add(&assembly->entry, sync);
+	struct rs_draft *draft;
+	const char *refusal;
+
+	if (taken)
+		return refuse(sync->base, taken, -EBUSY, "A device is in use by another array");
+
+	/* Kept for the second time, when the device is suspended and nothing may fail. */
+	draft = kvzalloc(struct_size(draft, labels, sync->members->nr_devices), GFP_KERNEL);
+	assembly->draft = draft;
+	if (draft)
+		draft->scratch = alloc_page(GFP_KERNEL);
+	if (!draft || !draft->scratch)
+		return refuse(sync->base, NULL, -ENOMEM, "Cannot allocate the superblocks");
+
+	draft->base = sync->base;
+	draft->devices = sync->members->devices;
+	draft->nr_devices = sync->members->nr_devices;
+	draft->format = table->value[RS_OPT_FORMAT];
+	draft->assume_clean = table->value[RS_OPT_ASSUME_CLEAN];
+	draft->force = table->value[RS_OPT_FORCE];
+
+	refusal = decide(draft, &sync->meta->bitmap);
+	if (!refusal) {
+		install(draft, sync);
+		refusal = check_losses(draft, sync);
+	}
+	return refusal ? refuse(sync->base, draft->culprit, -EINVAL, refusal) : 0;
+}
+
+void rs_assembly_start(struct rs_assembly *assembly)
+{
+	struct rs_sync *sync = assembly->entry.sync;
+	struct rs_draft *draft = assembly->draft;
+	const char *refusal;
+
+	if (!draft)
+		return;
+
+	refusal = decide(draft, &sync->meta->bitmap);
+	if (refusal) {
+		DMERR("%s: the devices changed after the table was loaded: %s", rs_name(sync->base),
+		      refusal);
+		clear(draft);
+		draft->identity = sync->meta->identity;
+		rs_for_each_device(i, draft)
+			draft->placements[i].failed = true;
+	}
+	install(draft, sync);
+
+	rs_registry_start(&assembly->entry);
+	spin_lock_irq(&sync->members->lock);
+	if (draft->formats || draft->assigned)
+		rs_members_need_commit(sync->members);
+	rs_members_introduce(sync->members);
+	spin_unlock_irq(&sync->members->lock);
+	free_draft(assembly);
+}
+
+void rs_assembly_destroy(struct rs_assembly *assembly)
+{
+	rs_registry_remove(&assembly->entry);
+	free_draft(assembly);
+}

@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* What the requests of one array share. */
+#ifndef RS_ARRAY_IO_H
+#define RS_ARRAY_IO_H
+
+#include <linux/mempool.h>
+
+#include "array/base/pages.h"
+#include "array/recovery/sync_buffer.h"
+
+/* Nothing here needs a lock from its users. */
+struct rs_io {
+	struct rs_base *base;
+	struct rs_members *members;
+	struct rs_metadata *meta;
+
+	struct rs_balance balance;
+	struct rs_batch __percpu *batches;
+	mempool_t pieces;
+	struct rs_pages pages;
+	struct page *sink; /* takes the parity that read_through passes over */
+	struct rs_sync_buffer repair_buffer; /* owned by the repair worker */
+};
+
+#endif

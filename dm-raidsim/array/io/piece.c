@@ -1,0 +1,377 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <linux/ioprio.h>
+
+#include "piece.h"
+#include "retry.h"
+
+/* What a member's accesses are for. */
+enum stage {
+	READ_OLD,
+	WRITE_NEW,
+	HOLD,
+	RESTORE_OLD
+};
+
+/*
+ * A piece with more rows than a buffer can hold makes several passes from
+ * plan_pass() on, all under the one lock.
+ */
+struct rs_piece {
+	struct rs_task task;
+	u64 next_row; /* where this pass starts */
+	u64 excluded; /* members that could not be read, nor worked out */
+	u64 unread; /* members for the repair worker to make up for */
+	blk_opf_t flags;
+	enum stage stage;
+	struct rs_workspace space;
+	struct rs_job jobs[];
+};
+
+static void plan_pass(struct rs_task *task);
+
+static struct rs_piece *piece_of(struct rs_task *task)
+{
+	return container_of(task, struct rs_piece, task);
+}
+
+size_t rs_piece_bytes(const struct rs_io *io)
+{
+	return sizeof(struct rs_piece) + rs_queue_jobs_bytes(io->base);
+}
+
+static void report_shares(struct rs_piece *piece)
+{
+	struct rs_request *request = piece->space.cursor.request;
+
+	for (struct rs_span rest = piece->space.sectors; rest.start < rest.end;
+	     request = request->next) {
+		const struct rs_span share = { rest.start, min(rest.end, request->sectors.end) };
+
+		rs_task_report(&piece->task, request->id, request->start_ns, share);
+		if (unlikely(piece->task.outcome.error))
+			WRITE_ONCE(request->bio->bi_status, BLK_STS_IOERR);
+		rest.start = share.end;
+	}
+}
+
+static void end_requests(struct rs_task *task)
+{
+	struct rs_piece *piece = piece_of(task);
+	struct rs_request *request = piece->space.cursor.request;
+	const u64 end = piece->space.sectors.end;
+
+	report_shares(piece);
+	/* Only its requests keep the array alive, so the piece goes first. */
+	mempool_free(piece, &request->io->pieces);
+
+	while (request) {
+		struct rs_request *next = request->sectors.end < end ? request->next : NULL;
+
+		if (atomic_dec_and_test(&request->pieces))
+			bio_endio(request->bio);
+		request = next;
+	}
+}
+
+static void finish(struct rs_task *task, int error)
+{
+	task->outcome.error = error;
+	rs_task_leave(task, end_requests);
+}
+
+static void end_pass(struct rs_piece *piece)
+{
+	piece->next_row = rs_plan_rows(&piece->space.plan).end;
+	rs_workspace_put(&piece->space);
+	if (piece->next_row < piece->task.rows.end)
+		rs_task_hand_over(&piece->task, RS_WQ_PIECE, plan_pass);
+	else
+		finish(&piece->task, 0);
+}
+
+static void send_extents(struct rs_piece *piece, struct rs_member *member, bool new, enum req_op op)
+{
+	struct rs_workspace *space = &piece->space;
+	const u32 index = member->index;
+	const u32 strip = new ? space->new_strip[index] : space->old_strip[index];
+	const blk_opf_t opf = op | (op == REQ_OP_READ ? piece->flags & ~REQ_FUA : piece->flags);
+
+	for (struct rs_span rows = {}; rs_plan_next_extent(&space->plan, index, new, &rows);)
+		rs_access_send_strip(&space->buffer, strip, rows, &piece->task.group, member, opf);
+}
+
+static void xor_after_reads(struct rs_piece *piece)
+{
+	rs_task_lap(&piece->task, RS_PHASE_READ);
+	rs_workspace_xor(&piece->space);
+	rs_task_lap(&piece->task, RS_PHASE_XOR);
+}
+
+static void send(struct rs_io_group *group, struct rs_member *member)
+{
+	struct rs_piece *piece = container_of(group, struct rs_piece, task.group);
+	enum stage stage = piece->stage;
+
+	if (stage == HOLD) {
+		stage = group->jobs[member->index].resumed ? WRITE_NEW : READ_OLD;
+		if (stage == WRITE_NEW && member->index == group->parity)
+			xor_after_reads(piece);
+	}
+	send_extents(piece, member, stage == WRITE_NEW,
+		     stage == READ_OLD ? REQ_OP_READ : REQ_OP_WRITE);
+}
+
+static void group_done(struct rs_io_group *group)
+{
+	rs_task_wake(container_of(group, struct rs_task, group));
+}
+
+static void submit(struct rs_piece *piece, enum stage stage, u64 members, rs_phase_fn next)
+{
+	const struct rs_io *io = piece->task.io;
+	const struct rs_plan *plan = &piece->space.plan;
+	struct rs_io_group *group = &piece->task.group;
+	const bool urgent = stage == WRITE_NEW && plan->read &&
+			    rs_setting(io->base, RS_OPT_PARITY_SCHEDULE) == RS_SCHEDULE_PRIORITY;
+
+	piece->stage = stage;
+	piece->task.next = next;
+	if (urgent)
+		group->ioprio = IOPRIO_PRIO_VALUE(IOPRIO_CLASS_RT, IOPRIO_NORM);
+
+	rs_group_open(group);
+	if (stage == HOLD) {
+		const u32 parity = rs_parity_member(&io->base->geo, plan->stripe);
+
+		rs_queue_add_held(group, members & ~BIT_ULL(parity), parity);
+	} else {
+		rs_group_add(group, members, urgent);
+	}
+	if (rs_group_close(group))
+		next(&piece->task);
+}
+
+static void written(struct rs_task *task)
+{
+	rs_task_lap(task, RS_PHASE_WRITE);
+	end_pass(piece_of(task));
+}
+
+static void write_new(struct rs_task *task)
+{
+	struct rs_piece *piece = piece_of(task);
+
+	xor_after_reads(piece);
+	submit(piece, WRITE_NEW, piece->space.plan.write, written);
+}
+
+/* In the repair worker. */
+static void make_up_pre_reads(struct rs_task *task)
+{
+	struct rs_piece *piece = piece_of(task);
+	const u64 lost = rs_retry_pre_reads(&piece->space, piece->unread, task->group.id);
+
+	if (!lost) {
+		rs_task_hand_over(task, RS_WQ_PIECE, write_new);
+		return;
+	}
+
+	/* The other method may get by without them, unless parity has to be made afresh. */
+	rs_workspace_put(&piece->space);
+	if (lost & ~piece->excluded && rs_metadata_is_consistent(task->io->meta, task->rows)) {
+		piece->excluded |= lost;
+		rs_task_hand_over(task, RS_WQ_PIECE, plan_pass);
+	} else {
+		finish(task, -EIO);
+	}
+}
+
+static void seek_repair(struct rs_task *task)
+{
+	rs_task_hand_over(task, RS_WQ_REPAIR, make_up_pre_reads);
+}
+
+static void pre_read(struct rs_task *task)
+{
+	struct rs_piece *piece = piece_of(task);
+
+	piece->unread = rs_group_failed_reads(&task->group);
+	if (unlikely(piece->unread))
+		seek_repair(task);
+	else
+		write_new(task);
+}
+
+static void held_update_done(struct rs_task *task)
+{
+	struct rs_piece *piece = piece_of(task);
+
+	piece->unread = rs_group_failed_reads(&task->group);
+	if (likely(!piece->unread)) {
+		written(task);
+		return;
+	}
+	/* Members that could read have written.  The repair needs the stripe as it was. */
+	submit(piece, RESTORE_OLD,
+	       piece->space.plan.read & ~piece->unread & ~BIT_ULL(task->group.parity), seek_repair);
+}
+
+/* In the repair worker. */
+static void read_carefully(struct rs_task *task)
+{
+	struct rs_piece *piece = piece_of(task);
+	const bool served = rs_retry_read(piece->space.cursor, piece->space.sectors, piece->unread);
+
+	task->outcome.method = RS_METHOD_DEGRADED_READ;
+	rs_task_lap(task, RS_PHASE_READ);
+	finish(task, served ? 0 : -EIO);
+}
+
+static void deliver(struct rs_task *task)
+{
+	struct rs_piece *piece = piece_of(task);
+
+	piece->unread = rs_group_failed_reads(&task->group);
+	if (unlikely(piece->unread)) {
+		rs_workspace_put(&piece->space);
+		rs_task_hand_over(task, RS_WQ_REPAIR, read_carefully);
+		return;
+	}
+	xor_after_reads(piece);
+	rs_workspace_deliver(&piece->space);
+	rs_task_lap(task, RS_PHASE_XOR);
+	end_pass(piece);
+}
+
+static void begin_accesses(struct rs_task *task)
+{
+	struct rs_piece *piece = piece_of(task);
+	const struct rs_plan *plan = &piece->space.plan;
+
+	rs_task_lap(task, RS_PHASE_XOR);
+	task->group.ioprio = piece->space.cursor.request->bio->bi_ioprio;
+	if (!piece->space.write) {
+		submit(piece, READ_OLD, plan->read, deliver);
+	} else if (!plan->read) {
+		rs_workspace_xor(&piece->space);
+		rs_task_lap(task, RS_PHASE_XOR);
+		submit(piece, WRITE_NEW, plan->write, written);
+	} else if (plan->method == RS_METHOD_RMW && plan->read == plan->write &&
+		   rs_setting(task->io->base, RS_OPT_PARITY_SCHEDULE) == RS_SCHEDULE_HOLD) {
+		submit(piece, HOLD, plan->read, held_update_done);
+	} else {
+		submit(piece, READ_OLD, plan->read, pre_read);
+	}
+}
+
+/* In the starved worker. */
+static void await_memory(struct rs_task *task)
+{
+	rs_workspace_insist(&piece_of(task)->space);
+	rs_task_hand_over(task, RS_WQ_PIECE, begin_accesses);
+}
+
+static bool plan_write(struct rs_piece *piece)
+{
+	struct rs_io *io = piece->task.io;
+	struct rs_workspace *space = &piece->space;
+	struct rs_condition condition = {
+		.policy = rs_setting(io->base, RS_OPT_WRITE_POLICY),
+		.absent = rs_members_absent(io->members),
+		.parity_stale = !rs_metadata_is_consistent(io->meta, piece->task.rows),
+	};
+
+	if (unlikely(READ_ONCE(io->members->failed)))
+		return false;
+
+	condition.unreadable = condition.absent | piece->excluded |
+			       rs_members_unreadable(io->members, piece->task.rows);
+	if (likely(rs_plan_write(&space->plan, &io->base->geo, space->sectors, &condition)))
+		return true;
+
+	/* Bad ranges in two members need not share a row, and the repair worker goes by the row. */
+	condition.unreadable = condition.absent | piece->excluded;
+	return rs_plan_write(&space->plan, &io->base->geo, space->sectors, &condition);
+}
+
+/* Returns false if only the repair worker can tell what is to be had. */
+static bool plan_read(struct rs_piece *piece)
+{
+	struct rs_io *io = piece->task.io;
+	struct rs_workspace *space = &piece->space;
+
+	return io->base->geo.parities && !piece->unread &&
+	       rs_metadata_trusts_parity(io->meta, piece->task.rows) &&
+	       rs_plan_read(&space->plan, &io->base->geo, space->sectors,
+			    rs_members_unreadable(io->members, piece->task.rows));
+}
+
+static void clip_to_pass(struct rs_piece *piece)
+{
+	const u64 pass_rows = RS_MAX_STRIP_BLOCKS * RS_BLOCK_ROWS;
+	struct rs_plan *plan = &piece->space.plan;
+	struct rs_span rows = { piece->next_row, piece->task.rows.end };
+
+	if (likely(rows.start == piece->task.rows.start &&
+		   rows.end - round_down(rows.start, RS_BLOCK_ROWS) <= pass_rows))
+		return;
+
+	/* There may be a gap between two bands. */
+	rs_plan_clip(plan, rows);
+	rows.start = rs_plan_rows(plan).start;
+	rows.end = round_down(rows.start, RS_BLOCK_ROWS) + pass_rows;
+	rs_plan_clip(plan, rows);
+}
+
+static void plan_pass(struct rs_task *task)
+{
+	struct rs_piece *piece = piece_of(task);
+
+	if (!piece->space.write) {
+		if (!plan_read(piece)) {
+			rs_task_hand_over(task, RS_WQ_REPAIR, read_carefully);
+			return;
+		}
+	} else if (!plan_write(piece)) {
+		finish(task, -EIO);
+		return;
+	}
+
+	task->outcome.method = piece->space.plan.method;
+	clip_to_pass(piece);
+	if (likely(rs_workspace_get(&piece->space)))
+		begin_accesses(task);
+	else
+		rs_task_hand_over(task, RS_WQ_STARVED, await_memory);
+}
+
+static void entered(struct rs_task *task)
+{
+	piece_of(task)->next_row = task->rows.start;
+	plan_pass(task);
+}
+
+void rs_piece_start(const struct rs_cursor *cursor, struct rs_span sectors)
+{
+	const struct rs_request *lead = cursor->request;
+	struct rs_piece *piece = mempool_alloc(&lead->io->pieces, GFP_NOIO);
+	const bool write = lead->op == RS_OP_WRITE;
+	struct rs_task *task = &piece->task;
+
+	rs_task_init(task, lead->io, lead->id, lead->bio->bi_ioprio, piece->jobs);
+	task->group.send = send;
+	task->group.done = group_done;
+	task->group.pre_reads = write;
+	/* For a write that fails before it has a plan. */
+	task->outcome.method =
+		rs_is_mirrored(&lead->io->base->geo) ? RS_METHOD_MIRROR : RS_METHOD_RMW;
+
+	piece->excluded = 0;
+	piece->unread = lead->failed_reads;
+	piece->flags = lead->bio->bi_opf & RS_PASSED_FLAGS;
+	piece->space.io = lead->io;
+	piece->space.cursor = *cursor;
+	piece->space.sectors = sectors;
+	piece->space.write = write;
+	rs_task_enter(task, sectors, write, entered);
+}

@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <linux/blkdev.h>
+
+#include "array/base/trace.h"
+#include "task.h"
+
+static void run_next_phase(struct work_struct *work)
+{
+	struct rs_task *task = container_of(work, struct rs_task, waiter.work);
+
+	task->next(task);
+}
+
+void rs_task_init(struct rs_task *task, struct rs_io *io, u64 id, u16 ioprio, struct rs_job *jobs)
+{
+	struct rs_io_group *group = &task->group;
+
+	INIT_WORK(&task->waiter.work, run_next_phase);
+	task->io = io;
+	group->members = io->members;
+	group->jobs = io->members->queues ? jobs : NULL;
+	group->id = id;
+	group->ioprio = ioprio;
+	group->purpose = RS_FOR_REQUEST;
+	group->pre_reads = false;
+	group->slowest = 0;
+
+	task->outcome = (struct rs_outcome){ .lead_id = id };
+	task->lap_ns = trace_raidsim_stripe_done_enabled() ? rs_clock_ns() : 0;
+}
+
+static void marked(struct rs_task *task)
+{
+	rs_task_lap(task, RS_PHASE_BITMAP);
+	task->guarded(task);
+}
+
+static void locked(struct rs_task *task)
+{
+	struct rs_io *io = task->io;
+
+	rs_task_lap(task, RS_PHASE_LOCK);
+	if (!task->lock.shared) {
+		rs_metadata_before_write(io->meta);
+		if (!rs_bitmap_start_write(&io->meta->bitmap, task->rows)) {
+			task->next = marked;
+			rs_metadata_mark(io->meta, task->rows, &task->waiter);
+			return;
+		}
+	}
+	task->guarded(task);
+}
+
+void rs_task_enter(struct rs_task *task, struct rs_span sectors, bool write, rs_phase_fn next)
+{
+	struct rs_io *io = task->io;
+
+	task->rows = rs_touched_rows(&io->base->geo, sectors);
+	task->lock.span = rs_lock_span(&io->base->geo, sectors);
+	task->lock.shared = !write;
+	task->lock.granted = &task->waiter.work;
+	task->guarded = next;
+	task->next = locked;
+	if (rs_lock_acquire(&io->base->locks, &task->lock))
+		locked(task);
+}
+
+void rs_task_await_metadata(struct rs_task *task, rs_phase_fn next)
+{
+	task->next = next;
+	if (rs_metadata_is_current(task->io->meta, &task->waiter))
+		next(task);
+}
+
+static void unlock(struct rs_task *task)
+{
+	struct rs_io *io = task->io;
+
+	if (!task->lock.shared) {
+		rs_task_lap(task, RS_PHASE_BITMAP);
+		rs_bitmap_end_write(&io->meta->bitmap, task->rows);
+		if (READ_ONCE(io->members->failed))
+			task->outcome.error = -EIO;
+	}
+	rs_lock_release(&io->base->locks, &task->lock);
+	task->guarded(task);
+}
+
+void rs_task_leave(struct rs_task *task, rs_phase_fn next)
+{
+	task->guarded = next;
+	if (task->lock.shared)
+		unlock(task);
+	else
+		rs_task_await_metadata(task, unlock);
+}
+
+static noinline void trace_stripes(struct rs_task *task, u64 id, struct rs_span sectors,
+				   u64 latency_ns)
+{
+	const struct rs_io *io = task->io;
+	const u64 slowest = task->group.slowest;
+
+	task->outcome.slowest_ns = slowest / RS_MAX_MEMBERS;
+	task->outcome.slowest_member = slowest ? (int)(slowest % RS_MAX_MEMBERS) : -1;
+
+	while (sectors.start < sectors.end) {
+		const u64 stripe = sectors.start / io->base->geo.stripe_sectors;
+		const u64 end = min(sectors.end, (stripe + 1) * io->base->geo.stripe_sectors);
+
+		trace_raidsim_stripe_done(io->base->devt, id, stripe, end - sectors.start,
+					  latency_ns, &task->outcome);
+		sectors.start = end;
+	}
+}
+
+void rs_task_report(struct rs_task *task, u64 id, u64 start_ns, struct rs_span sectors)
+{
+	const struct rs_io *io = task->io;
+	const u32 stripe_sectors = io->base->geo.stripe_sectors;
+	const u64 latency_ns = rs_clock_ns() - start_ns;
+
+	rs_counter_add(io->base->stats.methods + task->outcome.method,
+		       (sectors.end - 1) / stripe_sectors - sectors.start / stripe_sectors + 1,
+		       sectors.end - sectors.start, latency_ns, task->outcome.error);
+	if (trace_raidsim_stripe_done_enabled())
+		trace_stripes(task, id, sectors, latency_ns);
+}

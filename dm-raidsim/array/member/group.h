@@ -1,0 +1,57 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* An I/O group is the accesses that go to several members together and are waited for as one. */
+#ifndef RS_ARRAY_GROUP_H
+#define RS_ARRAY_GROUP_H
+
+#include "members.h"
+
+struct rs_job;
+
+struct rs_io_group {
+	/* Set by the owner. */
+	struct rs_members *members;
+	/* Submits a member's accesses.  It may sleep for a bio. */
+	void (*send)(struct rs_io_group *group, struct rs_member *member);
+	/* Called in any context, unless rs_group_close() returned true. */
+	void (*done)(struct rs_io_group *group);
+	struct rs_job *jobs; /* one for each member, or NULL to bypass the host's queues */
+	u64 id;
+	u16 ioprio;
+	bool pre_reads; /* its reads are for RS_FOR_PRE_READ, not for @purpose */
+	enum rs_purpose purpose;
+	u64 slowest; /* latency_ns * RS_MAX_MEMBERS + member, while stripes are traced */
+
+	atomic_t pending;
+	atomic64_t failed_reads; /* a set of members */
+	atomic64_t failed_others;
+
+	/* For RS_SCHEDULE_HOLD; see queue.c. */
+	u32 parity;
+	atomic_t unsent, unread;
+};
+
+static inline void rs_group_open(struct rs_io_group *group)
+{
+	atomic_set(&group->pending, 1);
+	atomic64_set(&group->failed_reads, 0);
+	atomic64_set(&group->failed_others, 0);
+}
+
+/* Returns true if everything is already done. */
+static inline bool rs_group_close(struct rs_io_group *group)
+{
+	return atomic_dec_and_test(&group->pending);
+}
+
+static inline void rs_group_put(struct rs_io_group *group)
+{
+	if (rs_group_close(group))
+		group->done(group);
+}
+
+static inline u64 rs_group_failed_reads(const struct rs_io_group *group)
+{
+	return atomic64_read(&group->failed_reads);
+}
+
+#endif

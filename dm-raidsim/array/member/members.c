@@ -1,0 +1,398 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "members.h"
+#include "array/base/trace.h"
+
+/* A source that fails over more than this is not worth rebuilding from. */
+#define MAX_LOST_SECTORS 32768
+
+static int open_device(struct rs_members *members, const char *path, u32 listed, bool replaces)
+{
+	struct rs_member *member = &members->devices[members->nr_devices];
+	struct dm_target *ti = members->base->ti;
+	int error;
+
+	error = dm_get_device(ti, path, dm_table_get_mode(ti->table), &member->dev);
+	if (error) {
+		ti->error = "Cannot open a device";
+		return error;
+	}
+	members->nr_devices++;
+	member->listed = listed;
+	member->replaces = replaces;
+
+	if (members->base->persistent) {
+		member->super_page = alloc_page(GFP_KERNEL);
+		if (!member->super_page) {
+			ti->error = "Cannot allocate a superblock";
+			return -ENOMEM;
+		}
+	}
+
+	if (bdev_nr_sectors(member->dev->bdev) < members->base->data_sector + members->base->rows)
+		ti->error = "A device is too small";
+	else if (bdev_is_zoned(member->dev->bdev))
+		ti->error = "A zoned device cannot be a member";
+	else
+		return 0;
+	DMERR("%s: %s: %s", rs_name(members->base), member->dev->name, ti->error);
+	return -EINVAL;
+}
+
+int rs_members_open(struct rs_members *members, const struct rs_table *table)
+{
+	int error = 0;
+
+	for (u32 i = 0; i < members->base->geo.members && !error; i++)
+		if (table->members[i])
+			error = open_device(members, table->members[i], i,
+					    table->rebuild & BIT_ULL(i));
+	for (u32 i = 0; i < table->nr_spares && !error; i++)
+		error = open_device(members, table->spares[i], RS_ROLE_SPARE, false);
+	if (error)
+		return error;
+
+	if (!members->nr_devices) {
+		members->base->ti->error = "Every member is missing";
+		return -EINVAL;
+	}
+	for (u32 i = 0; i < members->nr_devices; i++) {
+		for (u32 j = 0; j < i; j++) {
+			if (members->devices[i].dev->bdev == members->devices[j].dev->bdev) {
+				members->base->ti->error = "A device is named twice";
+				return -EINVAL;
+			}
+		}
+	}
+	return 0;
+}
+
+void rs_members_close(struct rs_members *members)
+{
+	for (u32 i = 0; i < members->nr_devices; i++) {
+		struct rs_member *member = &members->devices[i];
+
+		if (member->super_page)
+			__free_page(member->super_page);
+		dm_put_device(members->base->ti, member->dev);
+	}
+}
+
+static u64 valid_rows(const struct rs_member *member)
+{
+	/* Pairs with rs_members_advance(): the bad ranges among these rows are visible too. */
+	return member ? smp_load_acquire(&member->valid_rows) : 0;
+}
+
+bool rs_member_readable(struct rs_members *members, const struct rs_member *member,
+			struct rs_span rows)
+{
+	unsigned long flags;
+	bool readable;
+
+	if (rows.end > valid_rows(member))
+		return false;
+	/* A member's bad ranges are forgotten when it fails, so look at that again. */
+	if (likely(!(smp_load_acquire(&members->with_bad) & BIT_ULL(member->index))))
+		return !rs_member_failed(member);
+
+	spin_lock_irqsave(&members->lock, flags);
+	readable =
+		!member->failed && !rs_states_has_bad(&members->record.states, member->index, rows);
+	spin_unlock_irqrestore(&members->lock, flags);
+	return readable;
+}
+
+u64 rs_members_unreadable(struct rs_members *members, struct rs_span rows)
+{
+	u64 unreadable = 0;
+
+	for (u64 rest = rs_members_impaired(members); rest;) {
+		const u32 index = rs_pop_member(&rest);
+
+		if (!rs_member_readable(members, rs_members_at(members, index), rows))
+			unreadable |= BIT_ULL(index);
+	}
+	return unreadable;
+}
+
+u64 rs_members_lacking(const struct rs_members *members, u64 end_row)
+{
+	u64 lacking = 0;
+
+	for (u64 rest = rs_members_impaired(members); rest;) {
+		const u32 index = rs_pop_member(&rest);
+
+		if (end_row > valid_rows(rs_members_at(members, index)))
+			lacking |= BIT_ULL(index);
+	}
+	return lacking;
+}
+
+enum rs_member_state rs_members_state(const struct rs_members *members, u32 index)
+{
+	const u64 bit = BIT_ULL(index);
+
+	if (members->absent & bit)
+		return members->by_role[index] || members->record.dropped & bit ? RS_MEMBER_FAILED :
+										  RS_MEMBER_MISSING;
+	return members->impaired & bit ? RS_MEMBER_REBUILDING : RS_MEMBER_IN_SYNC;
+}
+
+u64 rs_members_lost_sectors(const struct rs_members *members)
+{
+	u64 sectors = 0;
+
+	for (u32 i = 0; i < members->record.states.nr_bad; i++)
+		sectors += members->record.states.bad[i].rows.end -
+			   members->record.states.bad[i].rows.start;
+	return sectors;
+}
+
+void rs_members_need_commit(struct rs_members *members)
+{
+	lockdep_assert_held(&members->lock);
+	if (!members->base->persistent || !members->base->writable)
+		return;
+	members->dirty = true;
+	WRITE_ONCE(members->commit_needed, true);
+	members->changed(members);
+}
+
+void rs_members_raise_event(struct rs_members *members)
+{
+	lockdep_assert_held(&members->lock);
+	members->event_due = true;
+	members->changed(members);
+}
+
+static void announce(struct rs_members *members, int index, const char *state, const char *reason)
+{
+	if (!members->started)
+		return;
+
+	trace_raidsim_state_change(members->base->devt, index, state, reason);
+	if (index < 0)
+		DMINFO("%s: the array is %s: %s", rs_name(members->base), state, reason);
+	else
+		DMINFO("%s: member %d is %s: %s", rs_name(members->base), index, state, reason);
+	rs_members_raise_event(members);
+}
+
+static void announce_member(struct rs_members *members, u32 index, const char *reason)
+{
+	announce(members, index, rs_member_state_names[rs_members_state(members, index)], reason);
+}
+
+static void publish_sets(struct rs_members *members)
+{
+	u64 absent = 0, incomplete = 0, with_bad = 0;
+
+	for (u32 i = 0; i < members->base->geo.members; i++) {
+		const struct rs_member *member = members->by_role[i];
+
+		if (!member || member->failed)
+			absent |= BIT_ULL(i);
+		if (valid_rows(member) != RS_ALL_ROWS)
+			incomplete |= BIT_ULL(i);
+	}
+	for (u32 i = 0; i < members->record.states.nr_bad; i++)
+		with_bad |= BIT_ULL(members->record.states.bad[i].member);
+
+	WRITE_ONCE(members->failed, !rs_survives(&members->base->geo, incomplete));
+	WRITE_ONCE(members->synced_rows, members->record.states.synced_rows);
+	members->incomplete = incomplete;
+	smp_store_release(&members->with_bad, with_bad); /* pairs with rs_member_readable() */
+	smp_store_release(&members->impaired, incomplete | with_bad); /* see members.h */
+	smp_store_release(&members->absent, absent); /* see members.h */
+}
+
+static void promote(struct rs_members *members, struct rs_member *spare, u32 index)
+{
+	rs_members_need_commit(members);
+	rs_states_assign(&members->record.states, index, spare->id);
+	members->record.dropped &= ~BIT_ULL(index);
+	spare->index = index;
+	smp_store_release(&members->by_role[index], spare); /* pairs with rs_members_at() */
+	publish_sets(members);
+	announce_member(members, index, "a spare took over");
+}
+
+static void promote_spares(struct rs_members *members)
+{
+	if (!members->running || !members->base->writable || members->failed)
+		return;
+	for (u32 i = 0; i < members->nr_devices && members->absent; i++)
+		if (rs_member_is_idle_spare(&members->devices[i]))
+			promote(members, &members->devices[i], __ffs64(members->absent));
+}
+
+static enum rs_array_state array_state(const struct rs_members *members)
+{
+	if (members->failed)
+		return RS_FAILED;
+	if (members->impaired)
+		return RS_DEGRADED;
+	return members->synced_rows != RS_ALL_ROWS || members->suspect ? RS_SYNCING : RS_HEALTHY;
+}
+
+void rs_members_refresh(struct rs_members *members, const char *reason)
+{
+	const u64 was_impaired = members->impaired;
+	enum rs_array_state state;
+
+	lockdep_assert_held(&members->lock);
+	publish_sets(members);
+	for (u64 changed = was_impaired ^ members->impaired; changed;)
+		announce_member(members, rs_pop_member(&changed), reason);
+
+	state = array_state(members);
+	if (state != members->state) {
+		members->state = state;
+		announce(members, -1, rs_array_state_names[state], reason);
+	}
+	promote_spares(members);
+	members->changed(members);
+}
+
+static void place(struct rs_members *members, struct rs_member *member,
+		  const struct rs_placement *placement)
+{
+	const u32 index = placement->index;
+
+	member->index = index;
+	member->id = placement->id;
+	member->failed = placement->failed;
+	member->unlabelled = placement->unlabelled;
+	member->valid_rows = 0;
+	if (index == RS_ROLE_SPARE)
+		return;
+
+	if (!member->failed) {
+		const u64 rows = members->record.states.roles[index].valid_rows;
+
+		/* A volatile array may have been reloaded shorter. */
+		member->valid_rows = rows < members->base->rows ? rows : RS_ALL_ROWS;
+	}
+	/* A spare that took over comes after the device that it replaced. */
+	members->by_role[index] = member;
+}
+
+void rs_members_install(struct rs_members *members, const struct rs_record *record,
+			const struct rs_placement placements[])
+{
+	members->record = *record;
+	memset(members->by_role, 0, sizeof(members->by_role));
+	for (u32 i = 0; i < members->nr_devices; i++)
+		place(members, &members->devices[i], &placements[i]);
+	rs_members_refresh(members, "table loaded");
+}
+
+void rs_members_introduce(struct rs_members *members)
+{
+	WRITE_ONCE(members->started, true);
+	for (u64 rest = members->impaired; rest;)
+		announce_member(members, rs_pop_member(&rest), "table loaded");
+	if (members->state != RS_HEALTHY)
+		announce(members, -1, rs_array_state_names[members->state], "table loaded");
+}
+
+static void drop(struct rs_members *members, struct rs_member *member, const char *reason)
+{
+	const u32 index = member->index;
+
+	if (member->failed)
+		return;
+
+	/* This comes first: a write that skips the member must wait for the commit. */
+	if (index != RS_ROLE_SPARE)
+		rs_members_need_commit(members);
+	WRITE_ONCE(member->valid_rows, 0);
+	smp_store_release(&member->failed, true); /* pairs with rs_member_failed() */
+	if (index == RS_ROLE_SPARE) {
+		DMWARN("%s: the spare %s is failed: %s", rs_name(members->base), member->dev->name,
+		       reason);
+		rs_members_raise_event(members);
+		return;
+	}
+
+	members->record.retired[members->record.nr_retired++ % RS_MAX_RETIRED] = member->id;
+	members->record.dropped |= BIT_ULL(index);
+	members->stalled = false;
+	rs_states_assign(&members->record.states, index, 0);
+	if (members->impaired & BIT_ULL(index))
+		announce(members, index, rs_member_state_names[RS_MEMBER_FAILED], reason);
+	rs_members_refresh(members, reason);
+}
+
+void rs_members_fail(struct rs_members *members, struct rs_member *member, const char *reason)
+{
+	unsigned long flags;
+
+	spin_lock_irqsave(&members->lock, flags);
+	drop(members, member, reason);
+	spin_unlock_irqrestore(&members->lock, flags);
+}
+
+void rs_members_evict(struct rs_members *members, struct rs_member *member, const char *reason)
+{
+	unsigned long flags;
+
+	spin_lock_irqsave(&members->lock, flags);
+	if (rs_survives(&members->base->geo, members->impaired | BIT_ULL(member->index)) &&
+	    (!members->base->geo.parities || !members->suspect))
+		drop(members, member, reason);
+	spin_unlock_irqrestore(&members->lock, flags);
+}
+
+void rs_members_vacate_absent(struct rs_members *members)
+{
+	struct rs_states *states = &members->record.states;
+
+	for (u64 rest = members->absent; rest;) {
+		const u32 index = rs_pop_member(&rest);
+
+		if (states->roles[index].device_id)
+			rs_states_assign(states, index, 0);
+	}
+}
+
+void rs_members_advance(struct rs_members *members, struct rs_member *member, u64 rows)
+{
+	if (member->failed)
+		return;
+
+	if (rows >= members->base->rows)
+		rows = RS_ALL_ROWS;
+	members->record.states.roles[member->index].valid_rows = rows;
+	smp_store_release(&member->valid_rows, rows); /* pairs with valid_rows() */
+	if (rows == RS_ALL_ROWS)
+		rs_members_refresh(members, "rebuilt");
+}
+
+void rs_members_clear_bad(struct rs_members *members, struct rs_member *member, struct rs_span rows)
+{
+	unsigned long flags;
+
+	spin_lock_irqsave(&members->lock, flags);
+	if (!member->failed && rs_states_clear_bad(&members->record.states, member->index, rows)) {
+		rs_members_need_commit(members);
+		rs_members_refresh(members, "lost sectors were written");
+	}
+	spin_unlock_irqrestore(&members->lock, flags);
+}
+
+bool rs_members_add_bad(struct rs_members *members, struct rs_member *member, struct rs_span rows)
+{
+	unsigned long flags;
+	bool added = true;
+
+	spin_lock_irqsave(&members->lock, flags);
+	if (!member->failed) {
+		added = rs_members_lost_sectors(members) < MAX_LOST_SECTORS &&
+			rs_states_add_bad(&members->record.states, member->index, rows);
+		members->advanced = true;
+		rs_members_refresh(members, "sectors were lost");
+	}
+	spin_unlock_irqrestore(&members->lock, flags);
+	return added;
+}

@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <linux/slab.h>
+
+#include "bitmap.h"
+
+static_assert(BITS_PER_LONG == 64, "a word of a bitmap is stored as one __le64");
+
+int rs_bitmap_init(struct rs_bitmap *bitmap, const struct rs_base *base)
+{
+	bitmap->shift = rs_region_shift(base->rows);
+	bitmap->regions = ((base->rows - 1) >> bitmap->shift) + 1;
+	if (!base->persistent)
+		return 0;
+
+	bitmap->page = alloc_page(GFP_KERNEL | __GFP_ZERO);
+	if (!bitmap->page)
+		return -ENOMEM;
+	if (base->geo.level == RS_LEVEL_0)
+		return 0;
+	bitmap->writers = kvcalloc(bitmap->regions, sizeof(*bitmap->writers), GFP_KERNEL);
+	return bitmap->writers ? 0 : -ENOMEM;
+}
+
+void rs_bitmap_destroy(struct rs_bitmap *bitmap)
+{
+	kvfree(bitmap->writers);
+	if (bitmap->page)
+		__free_page(bitmap->page);
+}
+
+#define rs_for_each_region(region, bitmap, rows)           \
+	for (u32 region = (rows).start >> (bitmap)->shift; \
+	     region <= ((rows).end - 1) >> (bitmap)->shift; region++)
+
+bool rs_bitmap_start_write(struct rs_bitmap *bitmap, struct rs_span rows)
+{
+	bool marked = true;
+
+	if (!bitmap->writers)
+		return true;
+
+	rs_for_each_region(region, bitmap, rows) {
+		atomic_inc(&bitmap->writers[region]);
+		/* Either the sweep sees this writer, or this writer sees the mark gone. */
+		smp_mb__after_atomic();
+		marked &= test_bit(region, bitmap->marked);
+		if (!test_bit(region, bitmap->touched))
+			set_bit(region, bitmap->touched);
+	}
+	return marked;
+}
+
+void rs_bitmap_end_write(struct rs_bitmap *bitmap, struct rs_span rows)
+{
+	if (bitmap->writers)
+		rs_for_each_region(region, bitmap, rows)
+			atomic_dec(&bitmap->writers[region]);
+}
+
+bool rs_bitmap_any_suspect(const struct rs_bitmap *bitmap, struct rs_span rows)
+{
+	rs_for_each_region(region, bitmap, rows)
+		if (test_bit(region, bitmap->suspect))
+			return true;
+	return false;
+}
+
+void rs_bitmap_decode(const struct rs_bitmap *bitmap, const __le64 *raw, unsigned long *regions)
+{
+	for (u32 i = 0; i < BITS_TO_LONGS(bitmap->regions); i++)
+		regions[i] |= raw ? le64_to_cpu(raw[i]) : ~0UL;
+}
+
+void rs_bitmap_set_suspects(struct rs_bitmap *bitmap, const unsigned long *regions)
+{
+	const u32 count = bitmap->writers ? bitmap->regions : 0;
+
+	bitmap_copy(bitmap->suspect, regions, RS_BITMAP_BITS);
+	bitmap_clear(bitmap->suspect, count, RS_BITMAP_BITS - count);
+	bitmap_copy(bitmap->image, bitmap->suspect, RS_BITMAP_BITS);
+	bitmap->nr_suspect = bitmap_weight(bitmap->suspect, bitmap->regions);
+}
+
+void rs_bitmap_want(struct rs_bitmap *bitmap, struct rs_span rows)
+{
+	rs_for_each_region(region, bitmap, rows)
+		__set_bit(region, bitmap->wanted);
+}
+
+bool rs_bitmap_collect(struct rs_bitmap *bitmap)
+{
+	const bool news = !bitmap_subset(bitmap->wanted, bitmap->marked, bitmap->regions);
+
+	bitmap_or(bitmap->image, bitmap->image, bitmap->wanted, bitmap->regions);
+	bitmap_andnot(bitmap->idle, bitmap->idle, bitmap->wanted, bitmap->regions);
+	bitmap_zero(bitmap->wanted, bitmap->regions);
+	return news;
+}
+
+void rs_bitmap_resynced(struct rs_bitmap *bitmap, u32 region)
+{
+	clear_bit(region, bitmap->suspect);
+	WRITE_ONCE(bitmap->nr_suspect, bitmap->nr_suspect - 1);
+}
+
+void rs_bitmap_encode(struct rs_bitmap *bitmap)
+{
+	__le64 *raw = page_address(bitmap->page);
+
+	for (u32 i = 0; i < BITS_TO_LONGS(bitmap->regions); i++)
+		raw[i] = cpu_to_le64(bitmap->image[i]);
+}
+
+void rs_bitmap_publish(struct rs_bitmap *bitmap)
+{
+	for (u32 i = 0; i < BITS_TO_LONGS(bitmap->regions); i++)
+		WRITE_ONCE(bitmap->marked[i], bitmap->image[i] & ~bitmap->idle[i]);
+}
+
+static bool unmark_if_idle(struct rs_bitmap *bitmap, u32 region)
+{
+	const bool was_marked = test_and_clear_bit(region, bitmap->marked);
+
+	smp_mb(); /* pairs with rs_bitmap_start_write() */
+	if (!atomic_read(&bitmap->writers[region]))
+		return true;
+	if (was_marked)
+		set_bit(region, bitmap->marked);
+	return false;
+}
+
+bool rs_bitmap_find_idle(struct rs_bitmap *bitmap, bool all)
+{
+	unsigned long region;
+
+	for_each_set_bit(region, bitmap->image, bitmap->regions) {
+		const bool lately = test_and_clear_bit(region, bitmap->touched);
+
+		if ((all || !lately) && !test_bit(region, bitmap->suspect) &&
+		    unmark_if_idle(bitmap, region))
+			__set_bit(region, bitmap->idle);
+	}
+	return !bitmap_empty(bitmap->idle, bitmap->regions);
+}
+
+void rs_bitmap_clear_idle(struct rs_bitmap *bitmap)
+{
+	bitmap_andnot(bitmap->image, bitmap->image, bitmap->idle, bitmap->regions);
+	bitmap_zero(bitmap->idle, bitmap->regions);
+}

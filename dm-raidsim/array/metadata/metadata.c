@@ -1,0 +1,304 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "label.h"
+#include "metadata.h"
+
+#define SWEEP_INTERVAL (5 * HZ)
+
+static void kick(struct rs_metadata *meta)
+{
+	queue_work(meta->base->wq[RS_WQ_META], &meta->commit);
+}
+
+void rs_metadata_review(struct rs_metadata *meta)
+{
+	lockdep_assert_held(&meta->members->lock);
+	if (meta->members->event_due || (meta->members->dirty && meta->open))
+		kick(meta);
+}
+
+/*
+ * A member that is missing may come back until something is written.  Even with
+ * none missing there is a commit: the last one may have reached only some.
+ */
+void rs_metadata_before_write(struct rs_metadata *meta)
+{
+	unsigned long flags;
+
+	if (likely(!smp_load_acquire(&meta->untouched))) /* pairs with the release below */
+		return;
+
+	spin_lock_irqsave(&meta->members->lock, flags);
+	if (meta->untouched && !meta->members->failed) {
+		rs_members_vacate_absent(meta->members);
+		rs_members_need_commit(meta->members);
+		smp_store_release(&meta->untouched, false); /* so that commit_needed is seen */
+	}
+	spin_unlock_irqrestore(&meta->members->lock, flags);
+}
+
+void rs_metadata_mark(struct rs_metadata *meta, struct rs_span rows, struct rs_waiter *waiter)
+{
+	unsigned long flags;
+
+	spin_lock_irqsave(&meta->members->lock, flags);
+	rs_bitmap_want(&meta->bitmap, rows);
+	list_add_tail(&waiter->link, &meta->waiters);
+	kick(meta);
+	spin_unlock_irqrestore(&meta->members->lock, flags);
+}
+
+bool rs_metadata_is_current(struct rs_metadata *meta, struct rs_waiter *waiter)
+{
+	unsigned long flags;
+	bool needed;
+
+	/* Pairs with commit(): if the commit was given up, the array is seen failed. */
+	if (likely(!smp_load_acquire(&meta->members->commit_needed)))
+		return true;
+
+	spin_lock_irqsave(&meta->members->lock, flags);
+	needed = meta->members->commit_needed;
+	if (needed) {
+		list_add_tail(&waiter->link, &meta->waiters);
+		kick(meta);
+	}
+	spin_unlock_irqrestore(&meta->members->lock, flags);
+	return !needed;
+}
+
+static void send_block(struct rs_io_group *group, struct rs_member *member, blk_opf_t flags,
+		       u64 sector, struct page *page)
+{
+	struct bio *bio = rs_access_new(
+		group, member, REQ_OP_WRITE | REQ_SYNC | REQ_META | REQ_FUA | flags, sector, 1);
+
+	__bio_add_page(bio, page, RS_SUPER_BYTES, 0);
+	rs_access_submit(bio);
+}
+
+static void send_bitmap(struct rs_io_group *group, struct rs_member *member)
+{
+	const struct rs_metadata *meta = container_of(group, struct rs_metadata, io.group);
+
+	send_block(group, member, meta->bitmap_flags, RS_BITMAP_SECTOR, meta->bitmap.page);
+}
+
+static void send_super(struct rs_io_group *group, struct rs_member *member)
+{
+	const struct rs_metadata *meta = container_of(group, struct rs_metadata, io.group);
+
+	/* A spare that took over since the snapshot must not pass for the old device. */
+	if (member->id != meta->snapshot.roles[member->index].device_id)
+		return;
+	rs_label_encode(member, &meta->identity, member->index, &meta->snapshot);
+	send_block(group, member, 0, RS_SUPER_SECTOR(meta->copy), member->super_page);
+}
+
+static void send_to_all(struct rs_metadata *meta,
+			void (*send)(struct rs_io_group *, struct rs_member *))
+{
+	struct rs_waited_group *io = &meta->io;
+
+	io->group.send = send;
+	rs_group_add(&io->group, meta->base->geo.everyone & ~rs_members_absent(meta->members),
+		     false);
+	rs_waited_group_finish(io);
+}
+
+static void write_bitmap(struct rs_metadata *meta, blk_opf_t flags)
+{
+	rs_bitmap_encode(&meta->bitmap);
+	meta->bitmap_flags = flags;
+	send_to_all(meta, send_bitmap);
+	rs_bitmap_publish(&meta->bitmap);
+}
+
+/* Whether the record has changed since the worker last took it. */
+static bool overtaken(struct rs_metadata *meta)
+{
+	bool changed;
+
+	spin_lock_irq(&meta->members->lock);
+	changed = meta->members->dirty || meta->members->failed;
+	spin_unlock_irq(&meta->members->lock);
+	return changed;
+}
+
+/*
+ * The flush makes true what the snapshot says of rebuilt rows and cleared bad ranges,
+ * unless a member fails it.  One copy is whole on disk while the other is written.
+ */
+static void write_snapshot(struct rs_metadata *meta)
+{
+	write_bitmap(meta, REQ_PREFLUSH);
+	if (overtaken(meta))
+		return;
+	for (meta->copy = 0; meta->copy < RS_SUPER_COPIES; meta->copy++)
+		send_to_all(meta, send_super);
+}
+
+/* Takes the members' lock and gives it back, with a round of I/O between. */
+static void write_round(struct rs_metadata *meta) __must_hold(&meta->members->lock)
+{
+	struct rs_states *states = &meta->members->record.states;
+	const bool marks = rs_bitmap_collect(&meta->bitmap);
+	const bool changed = meta->members->dirty;
+
+	if (changed) {
+		meta->members->dirty = false;
+		meta->members->advanced = false;
+		rs_members_vacate_absent(meta->members);
+		states->events++;
+		meta->snapshot = *states;
+	}
+
+	spin_unlock_irq(&meta->members->lock);
+	if (changed)
+		write_snapshot(meta);
+	else if (marks)
+		write_bitmap(meta, 0);
+	spin_lock_irq(&meta->members->lock);
+
+	if (changed && !meta->members->dirty)
+		states->settled = meta->snapshot.events;
+}
+
+/*
+ * A failed array writes nothing.  Its last loss is left out of the record, so
+ * that it can be assembled again if the member was only unplugged.
+ */
+static bool may_write(const struct rs_metadata *meta)
+{
+	return meta->open && meta->base->persistent && meta->base->writable &&
+	       !meta->members->failed;
+}
+
+static void commit(struct rs_metadata *meta)
+{
+	struct rs_waiter *waiter, *next;
+	LIST_HEAD(served);
+	bool event;
+
+	spin_lock_irq(&meta->members->lock);
+	do {
+		list_splice_tail_init(&meta->waiters, &served);
+		if (!may_write(meta))
+			break;
+		write_round(meta);
+	} while (meta->members->dirty);
+
+	if (meta->open)
+		smp_store_release(&meta->members->commit_needed,
+				  false); /* pairs with rs_metadata_is_current() */
+	event = meta->members->event_due;
+	meta->members->event_due = false;
+	spin_unlock_irq(&meta->members->lock);
+
+	list_for_each_entry_safe(waiter, next, &served, link)
+		queue_work(meta->base->wq[RS_WQ_PIECE], &waiter->work);
+	if (event)
+		dm_table_event(meta->base->ti->table);
+}
+
+static void commit_work(struct work_struct *work)
+{
+	commit(container_of(work, struct rs_metadata, commit));
+}
+
+static void count_advance_as_change(struct rs_metadata *meta)
+{
+	spin_lock_irq(&meta->members->lock);
+	meta->members->dirty |= meta->members->advanced;
+	spin_unlock_irq(&meta->members->lock);
+}
+
+void rs_metadata_checkpoint(struct rs_metadata *meta)
+{
+	count_advance_as_change(meta);
+	kick(meta);
+	flush_work(&meta->commit);
+}
+
+static void sweep_work(struct work_struct *work)
+{
+	struct rs_metadata *meta = container_of(work, struct rs_metadata, sweep.work);
+	const bool last = !READ_ONCE(meta->members->running);
+	const bool idle =
+		!READ_ONCE(meta->members->failed) && rs_bitmap_find_idle(&meta->bitmap, last);
+
+	if (idle)
+		send_to_all(meta, rs_access_send_flush);
+
+	/* A region stays marked until a member or a row that was lost in it is on record. */
+	count_advance_as_change(meta);
+	commit(meta);
+
+	if (idle && !READ_ONCE(meta->members->failed)) {
+		rs_bitmap_clear_idle(&meta->bitmap);
+		write_bitmap(meta, 0);
+	}
+	if (!last)
+		queue_delayed_work(meta->base->wq[RS_WQ_META], &meta->sweep, SWEEP_INTERVAL);
+}
+
+/* So that nobody takes a spare for a free disk. */
+static void label_spares(struct rs_metadata *meta)
+{
+	for (u32 i = 0; i < meta->members->nr_devices; i++) {
+		struct rs_member *spare = &meta->members->devices[i];
+
+		if (!spare->unlabelled)
+			continue;
+		spare->unlabelled = false;
+		rs_label_encode(spare, &meta->identity, RS_ROLE_SPARE,
+				&meta->members->record.states);
+		if (rs_label_write(spare))
+			rs_members_fail(meta->members, spare, "write error");
+	}
+}
+
+void rs_metadata_resume(struct rs_metadata *meta)
+{
+	const bool writes = meta->base->persistent && meta->base->writable;
+
+	/* The array does not run yet, so no spare can be taking over. */
+	if (writes && !meta->members->failed)
+		label_spares(meta);
+
+	spin_lock_irq(&meta->members->lock);
+	meta->open = true;
+	WRITE_ONCE(meta->members->running, true);
+	rs_members_refresh(meta->members, "resumed");
+	spin_unlock_irq(&meta->members->lock);
+
+	rs_metadata_checkpoint(meta);
+	if (writes)
+		queue_delayed_work(meta->base->wq[RS_WQ_META], &meta->sweep, SWEEP_INTERVAL);
+}
+
+void rs_metadata_suspend(struct rs_metadata *meta)
+{
+	cancel_delayed_work_sync(&meta->sweep);
+	if (meta->open && meta->base->persistent && meta->base->writable) {
+		queue_delayed_work(meta->base->wq[RS_WQ_META], &meta->sweep, 0);
+		flush_delayed_work(&meta->sweep);
+		rs_metadata_checkpoint(meta);
+	}
+
+	spin_lock_irq(&meta->members->lock);
+	meta->open = false;
+	spin_unlock_irq(&meta->members->lock);
+	flush_work(&meta->commit);
+}
+
+int rs_metadata_init(struct rs_metadata *meta, struct rs_members *members)
+{
+	meta->base = members->base;
+	meta->members = members;
+	INIT_WORK(&meta->commit, commit_work);
+	INIT_DELAYED_WORK(&meta->sweep, sweep_work);
+	INIT_LIST_HEAD(&meta->waiters);
+	rs_waited_group_init(&meta->io, members, RS_FOR_METADATA);
+	meta->untouched = true;
+	return rs_bitmap_init(&meta->bitmap, meta->base);
+}

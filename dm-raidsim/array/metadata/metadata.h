@@ -1,0 +1,72 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The worker that keeps the superblocks and the bitmap on disk up to date, and
+ * raises device-mapper events.  For a volatile array it does only the latter.
+ */
+#ifndef RS_ARRAY_METADATA_H
+#define RS_ARRAY_METADATA_H
+
+#include "array/member/access.h"
+#include "bitmap.h"
+
+struct rs_metadata {
+	struct rs_base *base;
+	struct rs_members *members;
+	struct work_struct commit;
+	struct delayed_work sweep;
+	struct rs_bitmap bitmap;
+
+	/* Written under the members' lock. */
+	struct rs_identity identity; /* fixed once the array has started */
+	bool open; /* I/O is allowed: the array runs, or is being suspended */
+	bool untouched; /* this table has not yet written any data */
+	struct list_head waiters;
+
+	/* Owned by the worker. */
+	struct rs_states snapshot;
+	struct rs_waited_group io;
+	u32 copy;
+	blk_opf_t bitmap_flags;
+};
+
+int rs_metadata_init(struct rs_metadata *meta, struct rs_members *members);
+void rs_metadata_resume(struct rs_metadata *meta);
+/* Leaves the members clean, if nothing is suspect. */
+void rs_metadata_suspend(struct rs_metadata *meta);
+
+/* Commits what there is to commit, and waits for that. */
+void rs_metadata_checkpoint(struct rs_metadata *meta);
+
+/* Has the worker look at what has changed.  Needs the members' lock. */
+void rs_metadata_review(struct rs_metadata *meta);
+
+/* The rest work in any context. */
+void rs_metadata_before_write(struct rs_metadata *meta);
+/* Wakes @waiter once @rows are marked on disk, or the array has failed. */
+void rs_metadata_mark(struct rs_metadata *meta, struct rs_span rows, struct rs_waiter *waiter);
+/* If this returns false, it wakes @waiter when that has changed. */
+bool rs_metadata_is_current(struct rs_metadata *meta, struct rs_waiter *waiter);
+
+static inline bool rs_metadata_any_suspect(const struct rs_metadata *meta, struct rs_span rows)
+{
+	return unlikely(READ_ONCE(meta->bitmap.nr_suspect)) &&
+	       rs_bitmap_any_suspect(&meta->bitmap, rows);
+}
+
+/* Whether the copies or the parity of @rows are known to agree with the data. */
+static inline bool rs_metadata_is_consistent(const struct rs_metadata *meta, struct rs_span rows)
+{
+	return rows.end <= READ_ONCE(meta->members->synced_rows) &&
+	       !rs_metadata_any_suspect(meta, rows);
+}
+
+/*
+ * Whether data may be worked out from parity.  That holds before the first sync
+ * too: there a write makes its rows' parity afresh, and other rows hold nothing.
+ */
+static inline bool rs_metadata_trusts_parity(const struct rs_metadata *meta, struct rs_span rows)
+{
+	return !rs_metadata_any_suspect(meta, rows) || READ_ONCE(meta->bitmap.forced);
+}
+
+#endif

@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "repair.h"
+#include "step.h"
+
+enum rs_step_result rs_rebuild(struct rs_sync_buffer *buffer, struct rs_member *member,
+			       struct rs_span *rows, bool *losing)
+{
+	struct rs_metadata *meta = buffer->meta;
+	struct rs_stride stride = rs_stride_over(*rows, meta->base->block_bytes >> SECTOR_SHIFT);
+
+	while (!rs_stride_done(&stride)) {
+		const int strip = rs_repair_derive(buffer, member->index, stride.rows);
+
+		if (READ_ONCE(meta->members->failed) || rs_member_failed(member))
+			return RS_STEP_OVERTAKEN;
+
+		if (strip >= 0) {
+			*losing = false;
+			rs_sync_buffer_send(buffer, strip, stride.rows, member, REQ_OP_WRITE);
+			rs_sync_buffer_wait(buffer);
+		} else if (rs_stride_narrow(&stride)) {
+			continue;
+		} else if (!*losing) {
+			*losing = true;
+			rs_repair_probe(buffer);
+			continue;
+		} else if (!rs_members_add_bad(meta->members, member, stride.rows)) {
+			rows->end = stride.rows.start;
+			return rows->start < rows->end ? RS_STEP_DONE : RS_STEP_STALLED;
+		}
+		rs_stride_advance(&stride);
+	}
+	return RS_STEP_DONE;
+}

@@ -1,0 +1,132 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "repair.h"
+#include "step.h"
+
+struct comparison {
+	struct rs_sync_buffer *buffer;
+	struct rs_metadata *meta;
+	enum rs_action action;
+	DECLARE_BITMAP(differing, RS_MAX_STRIP_BLOCKS);
+};
+
+static void correct(const struct comparison *comparison, u32 index, u32 truth, struct rs_span rows)
+{
+	if (rows.start < rows.end && comparison->action != RS_CHECK)
+		rs_sync_buffer_send(comparison->buffer, truth, rows,
+				    rs_members_at(comparison->meta->members, index), REQ_OP_WRITE);
+}
+
+/* For whole sectors.  memcmp() must find the first difference, and would be a third of a scrub. */
+static bool differ(const u64 *a, const u64 *b, u32 bytes)
+{
+	u64 difference = 0;
+
+	for (const u64 *end = a + bytes / sizeof(*a); a < end; a += 4, b += 4)
+		difference |= (a[0] ^ b[0]) | (a[1] ^ b[1]) | (a[2] ^ b[2]) | (a[3] ^ b[3]);
+	return difference;
+}
+
+/* Holds a member's strip against the strip @truth, and corrects it run by run. */
+static void compare(struct comparison *comparison, u32 index, u32 truth, struct rs_span rows)
+{
+	const struct rs_stripe_buffer *stripe = &comparison->buffer->stripe;
+	struct rs_span wrong = { rows.start, rows.start };
+
+	rs_for_each_block(block, rows)
+	{
+		if (differ(rs_buffer_at(stripe, index, block.start),
+			   rs_buffer_at(stripe, truth, block.start), rs_span_bytes(block))) {
+			__set_bit((block.start - stripe->top_row) / RS_BLOCK_ROWS,
+				  comparison->differing);
+		} else {
+			correct(comparison, index, truth, wrong);
+			wrong.start = block.end;
+		}
+		wrong.end = block.end;
+	}
+	correct(comparison, index, truth, wrong);
+}
+
+static void compare_parity(struct comparison *comparison, struct rs_span rows)
+{
+	const struct rs_geometry *geo = &comparison->meta->base->geo;
+	struct rs_sync_buffer *buffer = comparison->buffer;
+
+	for (u64 stripe = rows.start / geo->unit_sectors; rows.start < rows.end; stripe++) {
+		const struct rs_span unit = { rows.start,
+					      min(rows.end, (stripe + 1) * geo->unit_sectors) };
+		const u32 parity = rs_parity_member(geo, stripe);
+
+		rs_sync_buffer_xor(buffer, buffer->scratch, unit, rs_peers(geo, parity));
+		compare(comparison, parity, buffer->scratch, unit);
+		rows.start = unit.end;
+	}
+}
+
+static void compare_copies(struct comparison *comparison, u64 members, struct rs_span rows)
+{
+	while (members) {
+		const u32 first = rs_pop_member(&members);
+		u64 copies = rs_peers(&comparison->meta->base->geo, first) & members;
+
+		members &= ~copies;
+		while (copies)
+			compare(comparison, rs_pop_member(&copies), first, rows);
+	}
+}
+
+/* Returns false if a loss could not be recorded. */
+static bool mend_block(const struct comparison *comparison, u64 failed, struct rs_span rows)
+{
+	struct rs_metadata *meta = comparison->meta;
+	bool mended = true;
+	u32 parity;
+
+	while (failed)
+		mended &= rs_repair_mend(comparison->buffer, rs_pop_member(&failed), rows);
+	if (mended || !meta->base->geo.parities || comparison->action != RS_RESYNC)
+		return true;
+
+	/* If a member has died, the rows stay suspect, and "force" can still have them. */
+	rs_repair_probe(comparison->buffer);
+	if (rs_members_lacking(meta->members, rows.end))
+		return true;
+
+	/* These rows are about to count as resynced, but their parity is unknown. */
+	parity = rs_parity_member(&meta->base->geo, rows.start / meta->base->geo.unit_sectors);
+	return rs_members_add_bad(meta->members, rs_members_at(meta->members, parity), rows);
+}
+
+enum rs_step_result rs_scrub_rows(struct rs_sync_buffer *buffer, enum rs_action action, u64 lacking,
+				  struct rs_span rows, u64 *mismatches)
+{
+	struct comparison comparison = { .buffer = buffer, .meta = buffer->meta, .action = action };
+	struct rs_stride stride = rs_stride_over(rows, RS_BLOCK_ROWS);
+	const struct rs_geometry *geo = &comparison.meta->base->geo;
+	const u64 members = geo->everyone & ~lacking;
+
+	/* Without all members there is no parity to check; the rebuild will make it right. */
+	if (geo->parities && lacking)
+		return RS_STEP_DONE;
+
+	while (!rs_stride_done(&stride)) {
+		const u64 failed = rs_sync_buffer_read(buffer, members, stride.rows);
+
+		if (rs_members_lacking(comparison.meta->members, rows.end) != lacking)
+			return RS_STEP_OVERTAKEN;
+		if (failed && rs_stride_narrow(&stride))
+			continue;
+
+		if (!geo->parities)
+			compare_copies(&comparison, members & ~failed, stride.rows);
+		else if (!failed)
+			compare_parity(&comparison, stride.rows);
+		rs_sync_buffer_wait(buffer);
+
+		if (!mend_block(&comparison, failed, stride.rows))
+			return RS_STEP_STALLED;
+		rs_stride_advance(&stride);
+	}
+	*mismatches = bitmap_weight(comparison.differing, RS_MAX_STRIP_BLOCKS);
+	return RS_STEP_DONE;
+}

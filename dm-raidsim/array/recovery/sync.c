@@ -1,0 +1,310 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "sync.h"
+
+#define BUFFER_BLOCKS 1024
+
+/* Under a rate limit, a step is no more than this share of a second's worth. */
+#define STEPS_PER_SECOND 8
+
+/* In order of urgency. */
+enum duty {
+	SUSPECTS,
+	REBUILD,
+	FIRST_SYNC,
+	SCRUB,
+	NOTHING
+};
+
+struct step {
+	enum duty duty;
+	enum rs_action action;
+	struct rs_span rows;
+	struct rs_member *member; /* to rebuild */
+};
+
+static u64 region_end(const struct rs_sync *sync, u64 region)
+{
+	return min((region + 1) << sync->meta->bitmap.shift, sync->base->rows);
+}
+
+bool rs_sync_is_blocked(const struct rs_sync *sync)
+{
+	const struct rs_bitmap *bitmap = &sync->meta->bitmap;
+
+	return sync->base->geo.parities && bitmap->nr_suspect && !sync->meta->bitmap.forced &&
+	       rs_members_lacking(sync->members, region_end(sync, find_last_bit(bitmap->suspect,
+										bitmap->regions)));
+}
+
+static struct step suspect_step(const struct rs_sync *sync)
+{
+	const struct rs_members *members = sync->members;
+	const u64 region = find_first_bit(sync->meta->bitmap.suspect, sync->meta->bitmap.regions);
+	struct rs_span rows = { max(region << sync->meta->bitmap.shift, sync->suspect_row),
+				region_end(sync, region) };
+
+	/* A member takes part in all of a step, or in none of it. */
+	for (u64 rest = members->incomplete & ~members->absent; rest;) {
+		const u64 valid_rows = members->by_role[rs_pop_member(&rest)]->valid_rows;
+
+		if (valid_rows > rows.start)
+			rows.end = min(rows.end, valid_rows);
+	}
+	return (struct step){ SUSPECTS, RS_RESYNC, rows };
+}
+
+static struct step rebuild_step(const struct rs_sync *sync, u64 mask)
+{
+	struct step step = { REBUILD, RS_REBUILD, { RS_ALL_ROWS, sync->base->rows } };
+
+	while (mask) {
+		struct rs_member *member = sync->members->by_role[rs_pop_member(&mask)];
+
+		if (member->valid_rows < step.rows.start) {
+			step.rows.start = member->valid_rows;
+			step.member = member;
+		}
+	}
+	return step;
+}
+
+static struct step next_step(const struct rs_sync *sync)
+{
+	const struct rs_members *members = sync->members;
+	const struct rs_scrub *scrub = &sync->scrub;
+	const struct step nothing = { NOTHING, RS_IDLE };
+
+	if (members->failed || sync->members->stalled || rs_sync_is_blocked(sync))
+		return nothing;
+
+	if (sync->base->writable) {
+		if (sync->meta->bitmap.nr_suspect)
+			return suspect_step(sync);
+		if (members->incomplete & ~members->absent)
+			return rebuild_step(sync, members->incomplete & ~members->absent);
+		if (members->synced_rows != RS_ALL_ROWS &&
+		    !(sync->base->geo.parities && members->absent))
+			return (struct step){ FIRST_SYNC,
+					      RS_RESYNC,
+					      { members->synced_rows, sync->base->rows } };
+	}
+	if (scrub->state == RS_SCRUB_RUNNING)
+		return (struct step){ SCRUB, scrub->action, { scrub->row, sync->base->rows } };
+	return nothing;
+}
+
+bool rs_sync_is_idle(const struct rs_sync *sync)
+{
+	return next_step(sync).duty == NOTHING;
+}
+
+enum rs_action rs_sync_progress(const struct rs_sync *sync, u64 *done_rows)
+{
+	const struct step step = next_step(sync);
+
+	*done_rows = step.duty == NOTHING ? sync->base->rows : step.rows.start;
+	return step.duty == NOTHING ? sync->last_action : step.action;
+}
+
+void rs_sync_review(struct rs_sync *sync)
+{
+	lockdep_assert_held(&sync->members->lock);
+	if (sync->scrub.state == RS_SCRUB_RUNNING && sync->members->incomplete)
+		sync->scrub.state = RS_SCRUB_ABORTED;
+	if (sync->members->running)
+		mod_delayed_work(sync->base->wq[RS_WQ_SYNC], &sync->work, 0);
+}
+
+static void wake_worker(struct work_struct *work)
+{
+	complete(&container_of(work, struct rs_sync, granted)->locked);
+}
+
+static void lock_rows(struct rs_sync *sync, struct rs_span rows)
+{
+	const struct rs_geometry *geo = &sync->base->geo;
+
+	/* Mirrors lock array sectors. */
+	if (!geo->parities && geo->columns > 1) {
+		rows.start = rows.start / geo->unit_sectors * geo->stripe_sectors;
+		rows.end = DIV_ROUND_UP(rows.end, geo->unit_sectors) * geo->stripe_sectors;
+	}
+	sync->lock.span = rows;
+	if (!rs_lock_acquire(&sync->base->locks, &sync->lock))
+		while (!wait_for_completion_timeout(&sync->locked, 10 * HZ))
+			;
+}
+
+static void record_scrub(struct rs_sync *sync, const struct step *step, u64 mismatches)
+{
+	struct rs_scrub *scrub = &sync->scrub;
+
+	/* It may have been stopped, and even started again. */
+	if (scrub->state != RS_SCRUB_RUNNING || scrub->row != step->rows.start ||
+	    scrub->action != step->action)
+		return;
+	scrub->mismatches += mismatches;
+	scrub->row = step->rows.end;
+	if (scrub->row == sync->base->rows)
+		scrub->state = RS_SCRUB_DONE;
+}
+
+static void record(struct rs_sync *sync, const struct step *step, u64 mismatches)
+{
+	const u64 region = step->rows.start >> sync->meta->bitmap.shift;
+	const u64 end = step->rows.end;
+
+	/* What the step wrote may be in a cache, and the next commit flushes it. */
+	sync->members->advanced |= step->action != RS_CHECK;
+
+	switch (step->duty) {
+	case SUSPECTS:
+		sync->suspect_row = end;
+		if (end == region_end(sync, region))
+			rs_bitmap_resynced(&sync->meta->bitmap, region);
+		sync->members->suspect = sync->meta->bitmap.nr_suspect;
+		if (!sync->members->suspect)
+			rs_members_refresh(sync->members, "resynced");
+		break;
+	case REBUILD:
+		rs_members_advance(sync->members, step->member, end);
+		break;
+	case FIRST_SYNC:
+		sync->members->record.states.synced_rows =
+			end == sync->base->rows ? RS_ALL_ROWS : end;
+		WRITE_ONCE(sync->members->synced_rows, sync->members->record.states.synced_rows);
+		if (end == sync->base->rows)
+			rs_members_refresh(sync->members, "synced");
+		break;
+	default:
+		record_scrub(sync, step, mismatches);
+	}
+}
+
+static void take_step(struct rs_sync *sync, struct step *step, u64 lacking)
+{
+	enum rs_step_result result;
+	u64 mismatches = 0;
+
+	if (step->action != RS_CHECK)
+		rs_metadata_before_write(sync->meta);
+
+	lock_rows(sync, step->rows);
+	if (step->duty == REBUILD)
+		result = rs_rebuild(&sync->buffer, step->member, &step->rows, &sync->losing);
+	else
+		result = rs_scrub_rows(&sync->buffer, step->action, lacking, step->rows,
+				       &mismatches);
+
+	spin_lock_irq(&sync->members->lock);
+	if (step->duty != REBUILD && lacking != rs_members_lacking(sync->members, step->rows.end))
+		result = RS_STEP_OVERTAKEN;
+	if (result == RS_STEP_DONE)
+		record(sync, step, mismatches);
+	sync->members->stalled = result == RS_STEP_STALLED && !sync->members->failed;
+	spin_unlock_irq(&sync->members->lock);
+	rs_lock_release(&sync->base->locks, &sync->lock);
+
+	if (result == RS_STEP_STALLED)
+		DMERR("%s: too many sectors cannot be read; giving up at sector %llu of the members",
+		      rs_name(sync->base), step->rows.start);
+}
+
+/* Returns the jiffies for which sync_rate holds the step back, or else cuts it to size. */
+static unsigned long pace(struct rs_sync *sync, struct rs_span *rows)
+{
+	const u64 rate = rs_setting(sync->base, RS_OPT_SYNC_RATE);
+	const u64 now_ns = ktime_get_ns();
+	u64 due_ns, share;
+
+	if (!rate)
+		return 0;
+
+	due_ns = sync->paced_ns + sync->paced_bytes * NSEC_PER_SEC / rate;
+	if (now_ns < due_ns)
+		return nsecs_to_jiffies(due_ns - now_ns) + 1;
+
+	/* Make up for a timer that was late, but not for a slow member. */
+	sync->paced_ns = max(due_ns, now_ns - min_t(u64, now_ns, 2 * TICK_NSEC));
+	share = max_t(u64, (rate / STEPS_PER_SECOND) >> SECTOR_SHIFT, RS_BLOCK_ROWS);
+	rows->end = min(rows->end, round_down(rows->start + share, RS_BLOCK_ROWS));
+	sync->paced_bytes = rs_span_bytes(*rows);
+	return 0;
+}
+
+/* An action is not over until its result is on disk. */
+static void end_action(struct rs_sync *sync)
+{
+	rs_metadata_checkpoint(sync->meta);
+	spin_lock_irq(&sync->members->lock);
+	sync->last_action = RS_IDLE;
+	rs_members_raise_event(sync->members);
+	spin_unlock_irq(&sync->members->lock);
+}
+
+static void go_on(struct rs_sync *sync, unsigned long delay)
+{
+	spin_lock_irq(&sync->members->lock);
+	if (sync->members->running)
+		queue_delayed_work(sync->base->wq[RS_WQ_SYNC], &sync->work, delay);
+	spin_unlock_irq(&sync->members->lock);
+}
+
+static void sync_work(struct work_struct *work)
+{
+	struct rs_sync *sync = container_of(work, struct rs_sync, work.work);
+	unsigned long delay = 0;
+	struct step step;
+	bool ended;
+	u64 lacking;
+
+	spin_lock_irq(&sync->members->lock);
+	step = next_step(sync);
+	ended = sync->last_action != RS_IDLE && sync->last_action != step.action;
+	if (!ended)
+		sync->last_action = step.action;
+	lacking = rs_members_lacking(sync->members, step.rows.start + 1);
+	spin_unlock_irq(&sync->members->lock);
+
+	if (ended) {
+		end_action(sync);
+	} else if (step.duty == NOTHING) {
+		rs_sync_buffer_destroy(&sync->buffer);
+		return;
+	} else if (!sync->buffer.stripe.blocks &&
+		   rs_sync_buffer_init(&sync->buffer, sync->meta, BUFFER_BLOCKS, RS_FOR_SYNC)) {
+		rs_sync_buffer_destroy(&sync->buffer);
+		delay = HZ;
+	} else {
+		step.rows = rs_sync_buffer_place(&sync->buffer, step.rows);
+		delay = pace(sync, &step.rows);
+		if (!delay)
+			take_step(sync, &step, lacking);
+	}
+	go_on(sync, delay);
+}
+
+void rs_sync_init(struct rs_sync *sync, struct rs_metadata *meta)
+{
+	sync->base = meta->base;
+	sync->members = meta->members;
+	sync->meta = meta;
+	INIT_DELAYED_WORK(&sync->work, sync_work);
+	INIT_WORK(&sync->granted, wake_worker);
+	init_completion(&sync->locked);
+	sync->lock.granted = &sync->granted;
+}
+
+void rs_sync_suspend(struct rs_sync *sync)
+{
+	spin_lock_irq(&sync->members->lock);
+	WRITE_ONCE(sync->members->running, false);
+	spin_unlock_irq(&sync->members->lock);
+
+	cancel_delayed_work_sync(&sync->work);
+	rs_sync_buffer_destroy(&sync->buffer);
+
+	spin_lock_irq(&sync->members->lock);
+	sync->members->stalled = false;
+	spin_unlock_irq(&sync->members->lock);
+}

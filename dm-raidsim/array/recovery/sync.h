@@ -1,0 +1,57 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The worker that resyncs, rebuilds and scrubs, a buffer of rows at a time. */
+#ifndef RS_ARRAY_SYNC_H
+#define RS_ARRAY_SYNC_H
+
+#include "step.h"
+
+enum rs_scrub_state {
+	RS_SCRUB_NONE,
+	RS_SCRUB_RUNNING,
+	RS_SCRUB_DONE,
+	RS_SCRUB_ABORTED,
+	RS_SCRUB_STATES
+};
+
+struct rs_scrub {
+	enum rs_scrub_state state;
+	enum rs_action action;
+	u64 row;
+	u64 mismatches;
+};
+
+struct rs_sync {
+	struct rs_base *base;
+	struct rs_members *members;
+	struct rs_metadata *meta;
+	struct delayed_work work;
+
+	/* Written under the members' lock. */
+	enum rs_action last_action; /* RS_IDLE once its end is on disk */
+	u64 suspect_row; /* how far the first suspect region has been resynced */
+	struct rs_scrub scrub;
+
+	/* Owned by the worker. */
+	u64 paced_ns, paced_bytes; /* the last step's start and size, for sync_rate */
+	bool losing; /* the last rows of the rebuild could not be had */
+	struct rs_sync_buffer buffer;
+	struct rs_lock lock;
+	struct work_struct granted;
+	struct completion locked;
+};
+
+void rs_sync_init(struct rs_sync *sync, struct rs_metadata *meta);
+void rs_sync_suspend(struct rs_sync *sync);
+
+/* The rest need the members' lock. */
+
+/* Has the worker look again at what there is to do. */
+void rs_sync_review(struct rs_sync *sync);
+
+/* Whether level 5 lacks a member in suspect rows, and has not been forced. */
+bool rs_sync_is_blocked(const struct rs_sync *sync);
+
+bool rs_sync_is_idle(const struct rs_sync *sync);
+enum rs_action rs_sync_progress(const struct rs_sync *sync, u64 *done_rows);
+
+#endif
