@@ -2,23 +2,22 @@
 /*
  * One raidsim-disk target.  Documentation/disk-target.rst is its manual.
  *
+ * The cache, the enclosure and the faults know nothing of this struct or of each
+ * other.  io.c moves requests through them, and the other files stand on io.c.
+ *
  * Locks, outermost first:
  *	the registry of enclosures (enclosure.c)
- *	disk->faults_mutex
- *	disk->enclosure->lock, a spinlock that interrupts take
+ *	disk->faults.mutex
+ *	the enclosure's lock, a spinlock that interrupts take
  */
 #ifndef RS_DISK_DISK_H
 #define RS_DISK_DISK_H
 
-#include <linux/device-mapper.h>
-#include <linux/workqueue.h>
-
-#include "../core/drive/drive.h"
-#include "../core/drive/rule.h"
+#include "cache.h"
+#include "enclosure.h"
+#include "faults.h"
 
 #define DM_MSG_PREFIX "raidsim-disk"
-
-#define RS_DISK_DEFAULT_SEED 1
 
 struct rs_disk_counters {
 	u64 accesses;
@@ -32,54 +31,24 @@ struct rs_disk_counters {
 struct rs_disk {
 	/* Constant after construction. */
 	struct dm_dev *dev;
-	sector_t offset;
 	struct dm_target *ti;
-	dev_t devt; /* of the mapped device, for tracepoints */
 	u32 block_sectors;
-	u32 slot;
-	u64 seed;
-	u64 cache_bytes;
-	bool modelled;
-	struct rs_model given_model; /* as the table has it */
-	struct rs_model model;
-	struct rs_enclosure *enclosure;
+	struct rs_disk_table table;
 	struct rs_cache *cache; /* or NULL */
 	struct bio_set bios;
 	struct workqueue_struct *workqueue;
 	struct work_struct work;
 	struct page *scratch; /* the worker's */
 
-	/* Nothing to do but remap.  Written under the enclosure's lock, read without. */
-	bool plain;
+	struct rs_bay bay;
+	struct rs_faults faults;
 
-	/* Changed under both this mutex and the enclosure's lock; read under either. */
-	struct mutex faults_mutex;
-	struct list_head faults;
-	u32 nr_faults;
-	u32 last_fault_id;
-
-	/* Changed under both the registry's lock and the enclosure's; read under either. */
-	struct list_head enclosure_node;
-
-	/* Under the enclosure's lock. */
-	bool started; /* resumed at least once */
+	/* The requests, under the enclosure's lock. */
 	bool draining; /* being suspended: hold nothing back */
-	bool powered;
-	bool cut_pending; /* the cache has yet to suffer @cut, which is constant meanwhile */
-	struct rs_power_cut cut;
-	u32 power_cuts;
 	u32 nr_hung;
 	struct list_head ios; /* all that are past the plain path */
 	struct list_head deferred; /* those that wait for the worker */
-	struct rs_drive drive;
 	struct rs_disk_counters counters;
 };
-
-/* Call with the enclosure's lock held, after changing anything that this reads. */
-static inline void rs_disk_update_plain(struct rs_disk *disk)
-{
-	WRITE_ONCE(disk->plain,
-		   !disk->modelled && !disk->cache && !disk->nr_faults && disk->powered);
-}
 
 #endif

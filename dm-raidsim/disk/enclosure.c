@@ -3,12 +3,12 @@
 
 #include "../compat.h"
 #include "enclosure.h"
-#include "io.h"
+#include "trace.h"
 
 static DEFINE_MUTEX(registry_mutex);
 static LIST_HEAD(registry);
 
-static void set_timer(struct rs_enclosure *enclosure)
+void rs_enclosure_set_timer(struct rs_enclosure *enclosure)
 {
 	struct timerqueue_node *held = timerqueue_getnext(&enclosure->held);
 	u64 next_ns = rs_shelf_next_ns(&enclosure->shelf);
@@ -22,36 +22,8 @@ static void set_timer(struct rs_enclosure *enclosure)
 	hrtimer_start(&enclosure->timer, ns_to_ktime(next_ns), HRTIMER_MODE_ABS);
 }
 
-void rs_enclosure_unlock(struct rs_enclosure *enclosure, unsigned long flags,
-			 struct list_head *done) __releases(&enclosure->lock)
-{
-	set_timer(enclosure);
-	spin_unlock_irqrestore(&enclosure->lock, flags);
-	rs_disk_io_complete(done);
-}
-
-static enum hrtimer_restart timer_fired(struct hrtimer *timer)
-{
-	struct rs_enclosure *enclosure = container_of(timer, struct rs_enclosure, timer);
-	struct timerqueue_node *held;
-	struct rs_access *access;
-	unsigned long flags;
-	LIST_HEAD(done);
-	u64 now_ns;
-
-	spin_lock_irqsave(&enclosure->lock, flags);
-	enclosure->timer_ns = RS_NEVER;
-	now_ns = ktime_get_ns();
-	while ((access = rs_shelf_advance(&enclosure->shelf, now_ns)))
-		rs_disk_io_access_done(access, now_ns, &done);
-	while ((held = timerqueue_getnext(&enclosure->held)) &&
-	       ktime_to_ns(held->expires) <= now_ns)
-		rs_disk_io_hold_over(held, &done);
-	rs_enclosure_unlock(enclosure, flags, &done);
-	return HRTIMER_NORESTART;
-}
-
-static struct rs_enclosure *find_or_create(const char *name)
+static struct rs_enclosure *find_or_create(const char *name,
+					   enum hrtimer_restart (*timer_fired)(struct hrtimer *))
 {
 	struct rs_enclosure *enclosure;
 
@@ -65,7 +37,7 @@ static struct rs_enclosure *find_or_create(const char *name)
 	strscpy(enclosure->name, name, sizeof(enclosure->name));
 	init_waitqueue_head(&enclosure->cut_suffered);
 	spin_lock_init(&enclosure->lock);
-	INIT_LIST_HEAD(&enclosure->disks);
+	INIT_LIST_HEAD(&enclosure->bays);
 	rs_shelf_init(&enclosure->shelf);
 	timerqueue_init_head(&enclosure->held);
 	hrtimer_setup(&enclosure->timer, timer_fired, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
@@ -75,57 +47,86 @@ static struct rs_enclosure *find_or_create(const char *name)
 }
 
 /* Two tables of one device may name the same slot: they are never live together. */
-static bool slot_is_taken(const struct rs_enclosure *enclosure, const struct rs_disk *disk)
+static bool slot_is_taken(const struct rs_enclosure *enclosure, const struct rs_bay *bay)
 {
-	const struct rs_disk *other;
+	const struct rs_bay *other;
 
-	list_for_each_entry(other, &enclosure->disks, enclosure_node)
-		if (other->slot == disk->slot &&
-		    (other->devt != disk->devt || other->ti->table == disk->ti->table))
+	list_for_each_entry(other, &enclosure->bays, node)
+		if (other->slot == bay->slot &&
+		    (other->devt != bay->devt || other->table == bay->table))
 			return true;
 	return false;
 }
 
-int rs_enclosure_join(struct rs_disk *disk, const char *name)
+int rs_enclosure_join(struct rs_bay *bay, const char *name,
+		      enum hrtimer_restart (*timer_fired)(struct hrtimer *))
 {
 	struct rs_enclosure *enclosure;
-	int err = 0;
 
 	mutex_lock(&registry_mutex);
-	enclosure = find_or_create(name);
-	if (!enclosure) {
-		disk->ti->error = "Cannot allocate the shelf";
-		err = -ENOMEM;
-	} else if (slot_is_taken(enclosure, disk)) {
-		disk->ti->error = "Another disk has that slot of the shelf";
-		err = -EBUSY;
-	} else {
-		disk->enclosure = enclosure;
+	enclosure = find_or_create(name, timer_fired);
+	if (enclosure && !slot_is_taken(enclosure, bay)) {
+		bay->enclosure = enclosure;
+		bay->powered = true;
 		spin_lock_irq(&enclosure->lock);
-		list_add_tail(&disk->enclosure_node, &enclosure->disks);
+		list_add_tail(&bay->node, &enclosure->bays);
 		spin_unlock_irq(&enclosure->lock);
 	}
 	mutex_unlock(&registry_mutex);
-	return err;
+	if (!enclosure)
+		return -ENOMEM;
+	return bay->enclosure ? 0 : -EBUSY;
 }
 
-void rs_enclosure_leave(struct rs_disk *disk)
+void rs_enclosure_leave(struct rs_bay *bay, struct work_struct *work)
 {
-	struct rs_enclosure *enclosure = disk->enclosure;
+	struct rs_enclosure *enclosure = bay->enclosure;
 
 	mutex_lock(&registry_mutex);
 	spin_lock_irq(&enclosure->lock);
-	list_del(&disk->enclosure_node);
-	if (enclosure->shelf.drives[disk->slot] == &disk->drive)
-		rs_shelf_attach(&enclosure->shelf, disk->slot, NULL);
+	list_del(&bay->node);
+	if (enclosure->shelf.drives[bay->slot] == &bay->drive)
+		rs_shelf_attach(&enclosure->shelf, bay->slot, NULL);
 	spin_unlock_irq(&enclosure->lock);
 
-	/* The worker takes the enclosure's lock, and a neighbour's power cut may have woken it. */
-	flush_work(&disk->work);
-	if (list_empty(&enclosure->disks)) {
+	flush_work(work);
+	if (list_empty(&enclosure->bays)) {
 		list_del(&enclosure->registry_node);
 		hrtimer_cancel(&enclosure->timer);
 		kfree(enclosure);
 	}
 	mutex_unlock(&registry_mutex);
+}
+
+static bool is_switched(const struct rs_bay *bay, bool whole_shelf, const struct rs_bay *other)
+{
+	return other == bay || (whole_shelf && other->started);
+}
+
+bool rs_enclosure_switch(const struct rs_bay *bay, bool whole_shelf, struct rs_bay *other, bool on)
+{
+	if (!is_switched(bay, whole_shelf, other) || other->powered == on)
+		return false;
+	WRITE_ONCE(other->powered, on);
+	other->power_cuts += !on;
+	trace_raidsim_disk_power(other->devt, on);
+	return true;
+}
+
+static bool is_settled(const struct rs_bay *bay, bool whole_shelf)
+{
+	const struct rs_bay *other;
+	bool pending = false;
+
+	spin_lock_irq(&bay->enclosure->lock);
+	list_for_each_entry(other, &bay->enclosure->bays, node)
+		pending |= other->cut_pending && is_switched(bay, whole_shelf, other);
+	spin_unlock_irq(&bay->enclosure->lock);
+	return !pending;
+}
+
+/* The devices below may take for ever, so this holds no lock while it waits. */
+int rs_enclosure_settle(const struct rs_bay *bay, bool whole_shelf)
+{
+	return wait_event_killable(bay->enclosure->cut_suffered, is_settled(bay, whole_shelf));
 }

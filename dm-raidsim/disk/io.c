@@ -1,18 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <linux/ioprio.h>
 
-#include "enclosure.h"
-#include "faults.h"
 #include "io.h"
 #include "payload.h"
-#include "power.h"
 #include "trace.h"
 
 #define LATE_NS (50 * RS_US)
 
 static bool lost_power(const struct rs_disk_io *io)
 {
-	return !io->disk->powered || io->power_cuts != io->disk->power_cuts;
+	return !io->disk->bay.powered || io->power_cuts != io->disk->bay.power_cuts;
 }
 
 static void finish(struct rs_disk_io *io, struct list_head *done)
@@ -37,10 +34,13 @@ static void damage_read(const struct rs_disk_io *io)
 	}
 }
 
-void rs_disk_io_complete(struct list_head *done)
+void rs_disk_io_unlock(struct rs_enclosure *enclosure, unsigned long flags, struct list_head *done)
+	__releases(&enclosure->lock)
 {
 	struct rs_disk_io *io, *next;
 
+	rs_enclosure_set_timer(enclosure);
+	spin_unlock_irqrestore(&enclosure->lock, flags);
 	list_for_each_entry_safe(io, next, done, disk_node) {
 		struct bio *bio = io->bio;
 
@@ -57,7 +57,7 @@ static void hold(struct rs_disk_io *io, enum rs_disk_io_state state, u64 until_n
 	io->state = state;
 	timerqueue_init(&io->hold);
 	io->hold.expires = ns_to_ktime(min_t(u64, until_ns, KTIME_MAX));
-	timerqueue_add(&io->disk->enclosure->held, &io->hold);
+	timerqueue_add(&io->disk->bay.enclosure->held, &io->hold);
 }
 
 static void defer(struct rs_disk_io *io)
@@ -66,11 +66,11 @@ static void defer(struct rs_disk_io *io)
 	queue_work(io->disk->workqueue, &io->disk->work);
 }
 
-void rs_disk_io_hold_over(struct timerqueue_node *node, struct list_head *done)
+static void hold_over(struct timerqueue_node *node, struct list_head *done)
 {
 	struct rs_disk_io *io = container_of(node, struct rs_disk_io, hold);
 
-	timerqueue_del(&io->disk->enclosure->held, node);
+	timerqueue_del(&io->disk->bay.enclosure->held, node);
 	if (io->state == RS_IO_DELAYED) {
 		finish(io, done);
 		return;
@@ -83,7 +83,7 @@ void rs_disk_io_hold_over(struct timerqueue_node *node, struct list_head *done)
 static void account(const struct rs_disk_io *io, u64 now_ns)
 {
 	struct rs_disk_counters *counters = &io->disk->counters;
-	const struct rs_access *access = &io->access;
+	const struct rs_drive_access *access = &io->access;
 	u64 late_ns = now_ns - access->done_ns;
 
 	counters->accesses++;
@@ -92,7 +92,7 @@ static void account(const struct rs_disk_io *io, u64 now_ns)
 	counters->late += late_ns > LATE_NS;
 	counters->late_sum_ns += late_ns;
 	counters->late_max_ns = max(counters->late_max_ns, late_ns);
-	trace_raidsim_disk_access(io->disk->devt, access, late_ns);
+	trace_raidsim_disk_access(io->disk->bay.devt, access, late_ns);
 }
 
 static void end_branch(struct rs_disk_io *io, u64 now_ns, struct list_head *done)
@@ -114,14 +114,30 @@ static void end_branch(struct rs_disk_io *io, u64 now_ns, struct list_head *done
 		finish(io, done);
 }
 
-void rs_disk_io_access_done(struct rs_access *access, u64 now_ns, struct list_head *done)
+enum hrtimer_restart rs_disk_io_timer(struct hrtimer *timer)
 {
-	end_branch(container_of(access, struct rs_disk_io, access), now_ns, done);
+	struct rs_enclosure *enclosure = container_of(timer, struct rs_enclosure, timer);
+	struct timerqueue_node *held;
+	struct rs_drive_access *access;
+	unsigned long flags;
+	LIST_HEAD(done);
+	u64 now_ns;
+
+	spin_lock_irqsave(&enclosure->lock, flags);
+	enclosure->timer_ns = RS_NEVER;
+	now_ns = ktime_get_ns();
+	while ((access = rs_shelf_advance(&enclosure->shelf, now_ns)))
+		end_branch(container_of(access, struct rs_disk_io, access), now_ns, &done);
+	while ((held = timerqueue_getnext(&enclosure->held)) &&
+	       ktime_to_ns(held->expires) <= now_ns)
+		hold_over(held, &done);
+	rs_disk_io_unlock(enclosure, flags, &done);
+	return HRTIMER_NORESTART;
 }
 
 void rs_disk_io_below_done(struct rs_disk_io *io, blk_status_t status)
 {
-	struct rs_enclosure *enclosure = io->disk->enclosure;
+	struct rs_enclosure *enclosure = io->disk->bay.enclosure;
 	unsigned long flags;
 	LIST_HEAD(done);
 
@@ -129,7 +145,7 @@ void rs_disk_io_below_done(struct rs_disk_io *io, blk_status_t status)
 	io->status = status;
 	io->below_ns = ktime_get_ns();
 	end_branch(io, io->below_ns, &done);
-	rs_enclosure_unlock(enclosure, flags, &done);
+	rs_disk_io_unlock(enclosure, flags, &done);
 }
 
 static void clone_ended(struct bio *clone)
@@ -137,12 +153,13 @@ static void clone_ended(struct bio *clone)
 	rs_disk_io_below_done(container_of(clone, struct rs_disk_io, clone), clone->bi_status);
 }
 
-void rs_disk_io_release(struct rs_disk *disk, u32 id, struct list_head *done)
+/* Lets go of the requests that fault @id, or RS_ANY_FAULT, holds back. */
+static void release(struct rs_disk *disk, u32 id, struct list_head *done)
 {
 	struct rs_disk_io *io, *next;
 
 	if (id == RS_ANY_FAULT)
-		rs_faults_empty_links(disk);
+		rs_faults_empty_links(&disk->faults);
 	list_for_each_entry_safe(io, next, &disk->ios, disk_node) {
 		if (id != RS_ANY_FAULT && id != io->holder)
 			continue;
@@ -151,25 +168,60 @@ void rs_disk_io_release(struct rs_disk *disk, u32 id, struct list_head *done)
 			/* The drive reads this only when it starts on the access. */
 			io->access.extra_percent = 0;
 		} else if (io->state != RS_IO_RELEASED) {
-			rs_disk_io_hold_over(&io->hold, done);
+			hold_over(&io->hold, done);
 		}
 	}
 }
 
 void rs_disk_io_drain(struct rs_disk *disk, struct list_head *done)
 {
-	struct rs_shelf *shelf = &disk->enclosure->shelf;
+	struct rs_shelf *shelf = &disk->bay.enclosure->shelf;
 	u64 now_ns = ktime_get_ns();
-	struct rs_access *access;
+	struct rs_drive_access *access;
 
-	rs_disk_io_release(disk, RS_ANY_FAULT, done);
-	if (shelf->drives[disk->slot] != &disk->drive)
+	release(disk, RS_ANY_FAULT, done);
+	if (shelf->drives[disk->bay.slot] != &disk->bay.drive)
 		return;
-	while ((access = rs_shelf_evict(shelf, disk->slot))) {
+	while ((access = rs_shelf_evict(shelf, disk->bay.slot))) {
 		struct rs_disk_io *io = container_of(access, struct rs_disk_io, access);
 
 		io->modelled = false;
 		end_branch(io, now_ns, done);
+	}
+}
+
+unsigned int rs_disk_io_clear_faults(struct rs_disk *disk, u32 id, bool hangs_only)
+{
+	unsigned long flags;
+	unsigned int count;
+	LIST_HEAD(removed);
+	LIST_HEAD(done);
+
+	mutex_lock(&disk->faults.mutex);
+	spin_lock_irqsave(&disk->bay.enclosure->lock, flags);
+	count = rs_faults_remove(&disk->faults, id, hangs_only, &removed);
+	release(disk, id, &done);
+	rs_disk_io_unlock(disk->bay.enclosure, flags, &done);
+	mutex_unlock(&disk->faults.mutex);
+	rs_faults_free(&removed);
+	return count;
+}
+
+void rs_disk_io_cut_power(struct rs_disk *disk, const struct rs_power_cut *cut,
+			  struct list_head *done)
+{
+	struct rs_disk *other;
+
+	list_for_each_entry(other, &disk->bay.enclosure->bays, bay.node) {
+		if (!rs_enclosure_switch(&disk->bay, cut->whole_shelf, &other->bay, false))
+			continue;
+		/* Nothing has entered the cache since a cut that is still pending. */
+		if (other->cache && !other->bay.cut_pending) {
+			other->bay.cut = *cut;
+			other->bay.cut_pending = true;
+			queue_work(other->workqueue, &other->work);
+		}
+		rs_disk_io_drain(other, done);
 	}
 }
 
@@ -178,7 +230,7 @@ static struct rs_command describe(const struct rs_disk_io *io, u64 now_ns)
 	struct bio *bio = io->bio;
 	struct rs_command command = {
 		.now_ns = now_ns,
-		.sector = bio_sectors(bio) ? bio->bi_iter.bi_sector - io->disk->offset : 0,
+		.sector = bio_sectors(bio) ? bio->bi_iter.bi_sector - io->disk->table.offset : 0,
 		.sectors = bio_sectors(bio),
 		.op = op_is_write(bio_op(bio)) ? RS_ON_WRITE : RS_ON_READ,
 		.flags = (bio->bi_opf & REQ_SYNC ? RS_FLAG_SYNC : 0) |
@@ -208,7 +260,7 @@ static enum rs_priority priority_of(const struct bio *bio)
 
 static void submit_to_model(struct rs_disk_io *io, const struct rs_command *command)
 {
-	io->access = (struct rs_access){
+	io->access = (struct rs_drive_access){
 		.sector = io->verdict.sector,
 		.sectors = command->sectors,
 		.extra_percent = io->verdict.extra_percent,
@@ -217,7 +269,8 @@ static void submit_to_model(struct rs_disk_io *io, const struct rs_command *comm
 	};
 	io->modelled = true;
 	io->branches++;
-	rs_shelf_submit(&io->disk->enclosure->shelf, io->disk->slot, &io->access, command->now_ns);
+	rs_shelf_submit(&io->disk->bay.enclosure->shelf, io->disk->bay.slot, &io->access,
+			command->now_ns);
 }
 
 /* Returns true if the caller must submit the clone, once it has dropped the lock. */
@@ -232,9 +285,9 @@ static bool start(struct rs_disk_io *io, u64 now_ns, struct list_head *done)
 	io->branches = 1;
 	io->hurried = disk->draining;
 	if (!lost_power(io)) {
-		io->holder = rs_faults_judge(disk, &command, false, verdict);
+		io->holder = rs_faults_judge(&disk->faults, &command, false, verdict);
 		if (verdict->cut_power)
-			rs_power_cut(disk, &verdict->cut, done);
+			rs_disk_io_cut_power(disk, &verdict->cut, done);
 	}
 	if (lost_power(io) || verdict->dead) {
 		io->status = BLK_STS_IOERR;
@@ -242,7 +295,8 @@ static bool start(struct rs_disk_io *io, u64 now_ns, struct list_head *done)
 		return false;
 	}
 
-	if (disk->modelled && !disk->draining && command.sectors && command.op != RS_ON_DISCARD)
+	if (disk->table.modelled && !disk->draining && command.sectors &&
+	    command.op != RS_ON_DISCARD)
 		submit_to_model(io, &command);
 	if (verdict->fail || verdict->lose) {
 		io->status = verdict->fail ? BLK_STS_IOERR : BLK_STS_OK;
@@ -265,12 +319,12 @@ static bool arrive(struct rs_disk_io *io, u64 now_ns)
 	struct rs_disk *disk = io->disk;
 	struct rs_command command;
 
-	io->power_cuts = disk->power_cuts;
+	io->power_cuts = disk->bay.power_cuts;
 	list_add_tail(&io->disk_node, &disk->ios);
-	if (!disk->nr_faults || !disk->powered || disk->draining)
+	if (!disk->faults.count || !disk->bay.powered || disk->draining)
 		return false;
 	command = describe(io, now_ns);
-	io->holder = rs_faults_judge(disk, &command, true, &io->verdict);
+	io->holder = rs_faults_judge(&disk->faults, &command, true, &io->verdict);
 	if (!io->verdict.hang_until_ns)
 		return false;
 	disk->nr_hung++;
@@ -280,7 +334,7 @@ static bool arrive(struct rs_disk_io *io, u64 now_ns)
 
 static void launch(struct rs_disk_io *io, bool is_new)
 {
-	struct rs_enclosure *enclosure = io->disk->enclosure;
+	struct rs_enclosure *enclosure = io->disk->bay.enclosure;
 	bool submit = false;
 	unsigned long flags;
 	LIST_HEAD(done);
@@ -290,7 +344,7 @@ static void launch(struct rs_disk_io *io, bool is_new)
 	now_ns = ktime_get_ns();
 	if (!is_new || !arrive(io, now_ns))
 		submit = start(io, now_ns, &done);
-	rs_enclosure_unlock(enclosure, flags, &done);
+	rs_disk_io_unlock(enclosure, flags, &done);
 	if (submit)
 		submit_bio_noacct(&io->clone);
 }
@@ -328,8 +382,11 @@ int rs_disk_io_map(struct dm_target *ti, struct bio *bio)
 	bio_set_dev(bio, disk->dev->bdev);
 	if (bio_sectors(bio))
 		bio->bi_iter.bi_sector =
-			disk->offset + dm_target_offset(ti, bio->bi_iter.bi_sector);
+			disk->table.offset + dm_target_offset(ti, bio->bi_iter.bi_sector);
 	/* A disk serves read-ahead like any read, but dm-zero would refuse it. */
 	bio->bi_opf &= ~REQ_RAHEAD;
-	return READ_ONCE(disk->plain) ? DM_MAPIO_REMAPPED : take_over(disk, bio);
+	if (disk->table.modelled || disk->cache || READ_ONCE(disk->faults.count) ||
+	    !READ_ONCE(disk->bay.powered))
+		return take_over(disk, bio);
+	return DM_MAPIO_REMAPPED;
 }

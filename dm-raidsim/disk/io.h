@@ -8,8 +8,6 @@
 #ifndef RS_DISK_IO_H
 #define RS_DISK_IO_H
 
-#include <linux/timerqueue.h>
-
 #include "disk.h"
 
 enum rs_disk_io_state {
@@ -35,7 +33,7 @@ struct rs_disk_io {
 	u32 power_cuts; /* the disk's count on arrival: after another, it fails */
 	u64 start_ns;
 	u64 below_ns; /* when the device below was done */
-	struct rs_access access;
+	struct rs_drive_access access;
 	struct rs_verdict verdict; /* constant once running */
 	struct bio clone; /* last, for the bio_set */
 };
@@ -46,18 +44,23 @@ int rs_disk_io_map(struct dm_target *ti, struct bio *bio);
 void rs_disk_io_start(struct rs_disk_io *io);
 void rs_disk_io_below_done(struct rs_disk_io *io, blk_status_t status);
 
-/* With the enclosure's lock held.  Requests that end go on @done. */
+enum hrtimer_restart rs_disk_io_timer(struct hrtimer *timer);
+void rs_disk_work(struct work_struct *work);
 
-void rs_disk_io_access_done(struct rs_access *access, u64 now_ns, struct list_head *done);
-void rs_disk_io_hold_over(struct timerqueue_node *hold, struct list_head *done);
+/* rs_faults_remove(), which also lets go of the requests that the faults hold.  It sleeps. */
+unsigned int rs_disk_io_clear_faults(struct rs_disk *disk, u32 id, bool hangs_only);
 
-/* Lets go of the requests that fault @id, or RS_ANY_FAULT, holds back. */
-void rs_disk_io_release(struct rs_disk *disk, u32 id, struct list_head *done);
+/* Call the rest with the enclosure's lock held.  Requests that end go on @done. */
+
+/* The worker empties the caches later. */
+void rs_disk_io_cut_power(struct rs_disk *disk, const struct rs_power_cut *cut,
+			  struct list_head *done);
 
 /* Lets go of all that faults or the model hold back. */
 void rs_disk_io_drain(struct rs_disk *disk, struct list_head *done);
 
-/* Without the lock.  A disk may be gone as soon as its last request is complete. */
-void rs_disk_io_complete(struct list_head *done);
+/* Sets the timer, drops the lock, and completes @done.  A disk may be gone after that. */
+void rs_disk_io_unlock(struct rs_enclosure *enclosure, unsigned long flags, struct list_head *done)
+	__releases(&enclosure->lock);
 
 #endif

@@ -8,10 +8,7 @@
  * power on [shelf]
  * reset
  */
-#include "message.h"
-#include "enclosure.h"
-#include "faults.h"
-#include "power.h"
+#include "control.h"
 
 /* What a message returns to say that it has filled in its result. */
 #define HAS_RESULT 1
@@ -37,7 +34,7 @@ static int add_fault(struct rs_disk *disk, unsigned int argc, char **argv, char 
 	error = rs_fault_parse(&fault, argc, argv, &culprit);
 	if (error)
 		return refuse(disk, error, culprit);
-	id = rs_faults_add(disk, &fault, &error);
+	id = rs_faults_add(&disk->faults, &fault, &error);
 	if (id < 0) {
 		refuse(disk, error, "");
 		return id;
@@ -53,18 +50,18 @@ static int list_faults(struct rs_disk *disk, char *result, unsigned int maxlen)
 	char text[RS_FAULT_TEXT_SIZE];
 	unsigned int sz = 0;
 
-	mutex_lock(&disk->faults_mutex);
-	list_for_each_entry(entry, &disk->faults, node) {
+	mutex_lock(&disk->faults.mutex);
+	list_for_each_entry(entry, &disk->faults.list, node) {
 		u64 hits, bad_sectors;
 
-		spin_lock_irq(&disk->enclosure->lock);
+		spin_lock_irq(&disk->bay.enclosure->lock);
 		hits = entry->rule.hits;
 		bad_sectors = entry->rule.bad_sectors;
-		spin_unlock_irq(&disk->enclosure->lock);
+		spin_unlock_irq(&disk->bay.enclosure->lock);
 		rs_fault_format(&entry->rule.fault, text);
 		DMEMIT("%u hits=%llu bad_sectors=%llu %s\n", entry->id, hits, bad_sectors, text);
 	}
-	mutex_unlock(&disk->faults_mutex);
+	mutex_unlock(&disk->faults.mutex);
 	return sz ? HAS_RESULT : 0;
 }
 
@@ -72,14 +69,15 @@ static int clear_fault(struct rs_disk *disk, const char *word)
 {
 	u32 id;
 
-	if (kstrtou32(word, 10, &id) || id == RS_ANY_FAULT || !rs_faults_remove(disk, id, false))
+	if (kstrtou32(word, 10, &id) || id == RS_ANY_FAULT ||
+	    !rs_disk_io_clear_faults(disk, id, false))
 		return refuse(disk, "No fault has that id", word);
 	return 0;
 }
 
 static int cut_power(struct rs_disk *disk, unsigned int argc, char **argv)
 {
-	struct rs_power_cut cut = { .seed = disk->seed };
+	struct rs_power_cut cut = { .seed = disk->table.seed };
 	unsigned long flags;
 	LIST_HEAD(done);
 
@@ -101,34 +99,36 @@ static int cut_power(struct rs_disk *disk, unsigned int argc, char **argv)
 				      word);
 	}
 
-	spin_lock_irqsave(&disk->enclosure->lock, flags);
-	rs_power_cut(disk, &cut, &done);
-	rs_enclosure_unlock(disk->enclosure, flags, &done);
-	return rs_power_settle(disk, cut.whole_shelf);
+	spin_lock_irqsave(&disk->bay.enclosure->lock, flags);
+	rs_disk_io_cut_power(disk, &cut, &done);
+	rs_disk_io_unlock(disk->bay.enclosure, flags, &done);
+	return rs_enclosure_settle(&disk->bay, cut.whole_shelf);
 }
 
 static int switch_power(struct rs_disk *disk, unsigned int argc, char **argv)
 {
 	bool whole_shelf = argc == 2 && !strcasecmp(argv[1], "shelf");
+	struct rs_bay *other;
 
 	if (argc && !strcasecmp(argv[0], "cut"))
 		return cut_power(disk, argc - 1, argv + 1);
 	if ((argc != 1 && !whole_shelf) || strcasecmp(argv[0], "on") != 0)
 		return refuse(disk, "Expected power cut ... or power on [shelf]", "");
-	spin_lock_irq(&disk->enclosure->lock);
-	rs_power_on(disk, whole_shelf);
-	spin_unlock_irq(&disk->enclosure->lock);
+	spin_lock_irq(&disk->bay.enclosure->lock);
+	list_for_each_entry(other, &disk->bay.enclosure->bays, node)
+		rs_enclosure_switch(&disk->bay, whole_shelf, other, true);
+	spin_unlock_irq(&disk->bay.enclosure->lock);
 	return 0;
 }
 
 static void reset(struct rs_disk *disk)
 {
-	struct rs_shelf *shelf = &disk->enclosure->shelf;
+	struct rs_shelf *shelf = &disk->bay.enclosure->shelf;
 
-	spin_lock_irq(&disk->enclosure->lock);
+	spin_lock_irq(&disk->bay.enclosure->lock);
 	memset(&disk->counters, 0, sizeof(disk->counters));
 	rs_shelf_rewind(shelf);
-	spin_unlock_irq(&disk->enclosure->lock);
+	spin_unlock_irq(&disk->bay.enclosure->lock);
 }
 
 int rs_disk_message(struct dm_target *ti, unsigned int argc, char **argv, char *result,
@@ -147,9 +147,9 @@ int rs_disk_message(struct dm_target *ti, unsigned int argc, char **argv, char *
 		return clear_fault(disk, argv[1]);
 
 	if (argc == 1 && !strcasecmp(verb, "clear"))
-		rs_faults_remove(disk, RS_ANY_FAULT, false);
+		rs_disk_io_clear_faults(disk, RS_ANY_FAULT, false);
 	else if (argc == 1 && !strcasecmp(verb, "release"))
-		rs_faults_remove(disk, RS_ANY_FAULT, true);
+		rs_disk_io_clear_faults(disk, RS_ANY_FAULT, true);
 	else if (argc == 1 && !strcasecmp(verb, "reset"))
 		reset(disk);
 	else

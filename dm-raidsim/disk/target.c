@@ -3,14 +3,8 @@
 #include <linux/slab.h>
 
 #include "../compat.h"
-#include "cache.h"
-#include "enclosure.h"
-#include "faults.h"
-#include "io.h"
-#include "message.h"
-#include "table.h"
+#include "control.h"
 #include "target.h"
-#include "worker.h"
 
 #define CREATE_TRACE_POINTS
 #include "trace.h"
@@ -22,9 +16,9 @@ static void disk_dtr(struct dm_target *ti)
 {
 	struct rs_disk *disk = ti->private;
 
-	if (disk->enclosure) {
-		rs_faults_remove(disk, RS_ANY_FAULT, false);
-		rs_enclosure_leave(disk);
+	if (disk->bay.enclosure) {
+		rs_disk_io_clear_faults(disk, RS_ANY_FAULT, false);
+		rs_enclosure_leave(&disk->bay, &disk->work);
 	}
 	if (disk->workqueue)
 		destroy_workqueue(disk->workqueue);
@@ -34,7 +28,7 @@ static void disk_dtr(struct dm_target *ti)
 	bioset_exit(&disk->bios);
 	if (disk->dev)
 		dm_put_device(ti, disk->dev);
-	mutex_destroy(&disk->faults_mutex);
+	mutex_destroy(&disk->faults.mutex);
 	kfree(disk);
 }
 
@@ -50,9 +44,9 @@ static int open_device(struct rs_disk *disk, const char *path)
 	disk->block_sectors = bdev_logical_block_size(disk->dev->bdev) >> SECTOR_SHIFT;
 	if (disk->block_sectors > PAGE_SECTORS)
 		ti->error = "The device's logical blocks are larger than a page";
-	else if (disk->offset + ti->len > bdev_nr_sectors(disk->dev->bdev))
+	else if (disk->table.offset + ti->len > bdev_nr_sectors(disk->dev->bdev))
 		ti->error = "The device is too small";
-	else if (disk->cache_bytes && (disk->offset + ti->len) >> (BITS_PER_LONG - 1))
+	else if (disk->table.cache_bytes && (disk->table.offset + ti->len) >> (BITS_PER_LONG - 1))
 		ti->error = "The device is too large for a cache on this machine";
 	else
 		return 0;
@@ -64,9 +58,9 @@ static int create_pools(struct rs_disk *disk)
 	disk->scratch = alloc_page(GFP_KERNEL);
 	disk->workqueue =
 		alloc_workqueue("raidsim-disk", WQ_MEM_RECLAIM | WQ_HIGHPRI | WQ_PERCPU, 1);
-	if (disk->cache_bytes)
-		disk->cache = rs_cache_create(disk->dev->bdev, disk->cache_bytes);
-	if (!disk->scratch || !disk->workqueue || (disk->cache_bytes && !disk->cache) ||
+	if (disk->table.cache_bytes)
+		disk->cache = rs_cache_create(disk->dev->bdev, disk->table.cache_bytes);
+	if (!disk->scratch || !disk->workqueue || (disk->table.cache_bytes && !disk->cache) ||
 	    bioset_init(&disk->bios, RESERVED_IOS, offsetof(struct rs_disk_io, clone), 0)) {
 		disk->ti->error = "Cannot allocate the disk's pools";
 		return -ENOMEM;
@@ -74,55 +68,87 @@ static int create_pools(struct rs_disk *disk)
 	return 0;
 }
 
-static int construct(struct rs_disk *disk, struct dm_arg_set *args)
+static int refuse(struct rs_disk *disk, const char *reason, const char *culprit)
 {
-	const char *path = dm_shift_arg(args);
-	const char *shelf_name;
+	/* ti->error must outlive the arguments, so it cannot quote them. */
+	if (*culprit)
+		DMERR("table refused at '%s'", culprit);
+	disk->ti->error = (char *)reason;
+	return -EINVAL;
+}
+
+static int join_shelf(struct rs_disk *disk)
+{
 	int err;
 
-	err = rs_disk_table_read_options(disk, args, &shelf_name);
+	disk->bay.table = disk->ti->table;
+	disk->bay.devt = disk_devt(dm_disk(dm_table_get_md(disk->ti->table)));
+	disk->bay.slot = disk->table.slot;
+	if (disk->table.modelled)
+		rs_drive_init(&disk->bay.drive, &disk->table.model, disk->table.seed,
+			      disk->bay.slot);
+	err = rs_enclosure_join(&disk->bay, disk->table.shelf, rs_disk_io_timer);
 	if (err)
-		return err;
-	if (disk->modelled)
-		rs_drive_init(&disk->drive, &disk->model, disk->seed, disk->slot);
-	err = open_device(disk, path);
-	if (err)
-		return err;
-	err = create_pools(disk);
-	if (err)
-		return err;
-	err = rs_enclosure_join(disk, shelf_name);
-	if (err)
-		return err;
-	return rs_disk_table_read_faults(disk, args);
+		disk->ti->error = err == -EBUSY ? "Another disk has that slot of the shelf" :
+						  "Cannot allocate the shelf";
+	return err;
+}
+
+static int add_faults(struct rs_disk *disk, struct rs_words *words)
+{
+	disk->faults.lock = &disk->bay.enclosure->lock;
+	disk->faults.devt = disk->bay.devt;
+	disk->faults.disk_sectors = disk->ti->len;
+	disk->faults.block_sectors = disk->block_sectors;
+	disk->faults.slot = disk->bay.slot;
+	disk->faults.seed = disk->table.seed;
+	while (words->count) {
+		struct rs_fault fault;
+		const char *error = rs_disk_table_next_fault(&fault, words);
+		int id;
+
+		if (error)
+			return refuse(disk, error, words->culprit);
+		id = rs_faults_add(&disk->faults, &fault, &error);
+		if (id < 0) {
+			disk->ti->error = (char *)error;
+			return id;
+		}
+	}
+	return 0;
+}
+
+static int construct(struct rs_disk *disk, unsigned int argc, char **argv)
+{
+	struct rs_words words = { .count = argc, .next = argv };
+	const char *error = rs_disk_table_parse(&disk->table, disk->ti->len, &words);
+	int err;
+
+	if (error)
+		return refuse(disk, error, words.culprit);
+	err = open_device(disk, argv[0]) ?: create_pools(disk);
+	err = err ?: join_shelf(disk);
+	return err ?: add_faults(disk, &words);
 }
 
 static int disk_ctr(struct dm_target *ti, unsigned int argc, char **argv)
 {
-	struct dm_arg_set args = { .argc = argc, .argv = argv };
-	struct rs_disk *disk;
+	struct rs_disk *disk = kzalloc(sizeof(*disk), GFP_KERNEL);
 	int err;
 
-	if (argc < 2) {
-		ti->error = "Expected a device and an offset";
-		return -EINVAL;
-	}
-	disk = kzalloc(sizeof(*disk), GFP_KERNEL);
 	if (!disk) {
 		ti->error = "Cannot allocate the disk";
 		return -ENOMEM;
 	}
 	ti->private = disk;
 	disk->ti = ti;
-	disk->devt = disk_devt(dm_disk(dm_table_get_md(ti->table)));
-	disk->powered = true;
 	INIT_WORK(&disk->work, rs_disk_work);
-	mutex_init(&disk->faults_mutex);
-	INIT_LIST_HEAD(&disk->faults);
+	mutex_init(&disk->faults.mutex);
+	INIT_LIST_HEAD(&disk->faults.list);
 	INIT_LIST_HEAD(&disk->ios);
 	INIT_LIST_HEAD(&disk->deferred);
 
-	err = construct(disk, &args);
+	err = construct(disk, argc, argv);
 	if (err) {
 		disk_dtr(ti);
 		return err;
@@ -141,10 +167,10 @@ static void disk_presuspend(struct dm_target *ti)
 	unsigned long flags;
 	LIST_HEAD(done);
 
-	spin_lock_irqsave(&disk->enclosure->lock, flags);
+	spin_lock_irqsave(&disk->bay.enclosure->lock, flags);
 	disk->draining = true;
 	rs_disk_io_drain(disk, &done);
-	rs_enclosure_unlock(disk->enclosure, flags, &done);
+	rs_disk_io_unlock(disk->bay.enclosure, flags, &done);
 }
 
 static void disk_postsuspend(struct dm_target *ti)
@@ -152,9 +178,9 @@ static void disk_postsuspend(struct dm_target *ti)
 	struct rs_disk *disk = ti->private;
 	int err;
 
-	spin_lock_irq(&disk->enclosure->lock);
-	rs_shelf_attach(&disk->enclosure->shelf, disk->slot, NULL);
-	spin_unlock_irq(&disk->enclosure->lock);
+	spin_lock_irq(&disk->bay.enclosure->lock);
+	rs_shelf_attach(&disk->bay.enclosure->shelf, disk->bay.slot, NULL);
+	spin_unlock_irq(&disk->bay.enclosure->lock);
 
 	/* The next table knows nothing of this cache.  A power cut has its way first. */
 	flush_work(&disk->work);
@@ -169,51 +195,23 @@ static void disk_resume(struct dm_target *ti)
 {
 	struct rs_disk *disk = ti->private;
 
-	spin_lock_irq(&disk->enclosure->lock);
-	if (!disk->started)
-		rs_faults_arm(disk, ktime_get_ns());
-	if (disk->modelled)
-		rs_shelf_attach(&disk->enclosure->shelf, disk->slot, &disk->drive);
+	spin_lock_irq(&disk->bay.enclosure->lock);
+	if (!disk->bay.started)
+		rs_faults_arm(&disk->faults, ktime_get_ns());
+	if (disk->table.modelled)
+		rs_shelf_attach(&disk->bay.enclosure->shelf, disk->bay.slot, &disk->bay.drive);
 	/* Requests that came during the suspend did not wait for a link either. */
-	rs_faults_empty_links(disk);
-	disk->started = true;
+	rs_faults_empty_links(&disk->faults);
+	disk->bay.started = true;
 	disk->draining = false;
-	rs_disk_update_plain(disk);
-	spin_unlock_irq(&disk->enclosure->lock);
-}
-
-static void write_info(struct rs_disk *disk, char *result, unsigned int maxlen)
-{
-	const struct rs_disk_counters *counters = &disk->counters;
-	unsigned int sz = 0;
-
-	spin_lock_irq(&disk->enclosure->lock);
-	DMEMIT("power=%s faults=%u hits=%llu hung=%u cached_bytes=%llu",
-	       disk->powered ? "on" : "off", disk->nr_faults, rs_faults_hits(disk), disk->nr_hung,
-	       disk->cache ? rs_cache_used_bytes(disk->cache) : 0);
-	DMEMIT(" accesses=%llu busy_ns=%llu too_slow=%llu", counters->accesses, counters->busy_ns,
-	       counters->too_slow);
-	DMEMIT(" late=%llu late_mean_ns=%llu late_max_ns=%llu", counters->late,
-	       div64_u64(counters->late_sum_ns, counters->accesses ?: 1), counters->late_max_ns);
-	spin_unlock_irq(&disk->enclosure->lock);
-}
-
-static void disk_status(struct dm_target *ti, status_type_t type, unsigned int flags, char *result,
-			unsigned int maxlen)
-{
-	if (type == STATUSTYPE_INFO)
-		write_info(ti->private, result, maxlen);
-	else if (type == STATUSTYPE_TABLE)
-		rs_disk_table_write(ti->private, result, maxlen);
-	else
-		*result = '\0';
+	spin_unlock_irq(&disk->bay.enclosure->lock);
 }
 
 static int disk_iterate_devices(struct dm_target *ti, iterate_devices_callout_fn fn, void *data)
 {
 	struct rs_disk *disk = ti->private;
 
-	return fn(ti, disk->dev, disk->offset, ti->len, data);
+	return fn(ti, disk->dev, disk->table.offset, ti->len, data);
 }
 
 static struct target_type disk_target = {
@@ -228,7 +226,7 @@ static struct target_type disk_target = {
 	.presuspend_undo = disk_resume,
 	.postsuspend = disk_postsuspend,
 	.resume = disk_resume,
-	.status = disk_status,
+	.status = rs_disk_status,
 	.message = rs_disk_message,
 	.iterate_devices = disk_iterate_devices,
 };

@@ -14,7 +14,7 @@
 /* clang-format off */
 
 TRACE_EVENT(raidsim_disk_access,
-	TP_PROTO(dev_t dev, const struct rs_access *access, u64 late_ns),
+	TP_PROTO(dev_t dev, const struct rs_drive_access *access, u64 late_ns),
 	TP_ARGS(dev, access, late_ns),
 
 	TP_STRUCT__entry(

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-#include "worker.h"
-#include "cache.h"
-#include "enclosure.h"
+/* What a disk cannot do without sleeping, done one request at a time and in order. */
 #include "io.h"
 #include "payload.h"
 
@@ -39,7 +37,7 @@ static int damage_block(const struct rs_disk_io *io, u32 offset)
 	}
 
 	bio_init(&bio, disk->dev->bdev, &vec, 1, REQ_OP_WRITE | (io->bio->bi_opf & REQ_FUA));
-	bio.bi_iter.bi_sector = disk->offset + verdict->sector + (offset >> SECTOR_SHIFT);
+	bio.bi_iter.bi_sector = disk->table.offset + verdict->sector + (offset >> SECTOR_SHIFT);
 	__bio_add_page(&bio, disk->scratch, block_bytes, 0);
 	err = transfer(disk, &bio);
 	bio_uninit(&bio);
@@ -63,16 +61,16 @@ static void suffer_cut(struct rs_disk *disk)
 	struct rs_random random;
 	int err;
 
-	rs_random_seed(&random, disk->cut.seed, disk->slot);
-	err = rs_cache_lose(disk->cache, disk->cut.keep_ppb, &random);
+	rs_random_seed(&random, disk->bay.cut.seed, disk->bay.slot);
+	err = rs_cache_lose(disk->cache, disk->bay.cut.keep_ppb, &random);
 	if (err)
 		DMERR("%s: cannot store what survived the power cut: error %d", disk->dev->name,
 		      err);
 
-	spin_lock_irq(&disk->enclosure->lock);
-	disk->cut_pending = false;
-	spin_unlock_irq(&disk->enclosure->lock);
-	wake_up_all(&disk->enclosure->cut_suffered);
+	spin_lock_irq(&disk->bay.enclosure->lock);
+	disk->bay.cut_pending = false;
+	spin_unlock_irq(&disk->bay.enclosure->lock);
+	wake_up_all(&disk->bay.enclosure->cut_suffered);
 }
 
 /* Returns false if there was nothing to do. */
@@ -81,16 +79,16 @@ static bool work_once(struct rs_disk *disk)
 	bool was_cut, released = false, stale = false;
 	struct rs_disk_io *io;
 
-	spin_lock_irq(&disk->enclosure->lock);
-	was_cut = disk->cut_pending;
+	spin_lock_irq(&disk->bay.enclosure->lock);
+	was_cut = disk->bay.cut_pending;
 	/* A cut goes first, so that no request from after it finds the cache as it was. */
 	io = was_cut ? NULL : list_first_entry_or_null(&disk->deferred, typeof(*io), work_node);
 	if (io) {
 		list_del(&io->work_node);
 		released = io->state == RS_IO_RELEASED;
-		stale = io->power_cuts != disk->power_cuts;
+		stale = io->power_cuts != disk->bay.power_cuts;
 	}
-	spin_unlock_irq(&disk->enclosure->lock);
+	spin_unlock_irq(&disk->bay.enclosure->lock);
 
 	if (was_cut)
 		suffer_cut(disk);

@@ -32,7 +32,7 @@ static void check_round_trip(const struct profile *profile)
 static void check_disk(const struct rs_model *model)
 {
 	const u32 sectors = (u32)min_t(u64, model->capacity_sectors, ACCESS_MAX_SECTORS);
-	struct rs_access accesses[] = {
+	struct rs_drive_access accesses[] = {
 		{ .sector = model->capacity_sectors - sectors, .sectors = sectors, .write = true },
 		{ .sector = 0, .sectors = sectors },
 		{ .sector = model->capacity_sectors / 2, .sectors = 1 },
@@ -47,7 +47,7 @@ static void check_disk(const struct rs_model *model)
 	for (size_t i = 0; i < ARRAY_SIZE(accesses); i++)
 		rs_shelf_submit(&shelf, 0, &accesses[i], 1);
 	for (size_t left = ARRAY_SIZE(accesses); left;) {
-		const struct rs_access *done;
+		const struct rs_drive_access *done;
 
 		assert(rs_shelf_next_ns(&shelf) != RS_NEVER);
 		done = rs_shelf_advance(&shelf, rs_shelf_next_ns(&shelf));

@@ -15,7 +15,7 @@ struct rig {
 	struct rs_model model;
 	struct rs_shelf shelf;
 	struct rs_drive drives[NR_DRIVES];
-	struct rs_access accesses[NR_ACCESSES];
+	struct rs_drive_access accesses[NR_ACCESSES];
 	struct rs_random random;
 	unsigned int submitted;
 };
@@ -54,21 +54,22 @@ static struct rig *make_rig(struct kunit *test, const char *model)
 	return rig;
 }
 
-static struct rs_access *submit(struct rig *rig, u32 slot, struct rs_access access, u64 now_ns)
+static struct rs_drive_access *submit(struct rig *rig, u32 slot, struct rs_drive_access access,
+				      u64 now_ns)
 {
-	struct rs_access *place = &rig->accesses[rig->submitted++ % NR_ACCESSES];
+	struct rs_drive_access *place = &rig->accesses[rig->submitted++ % NR_ACCESSES];
 
 	*place = access;
 	rs_shelf_submit(&rig->shelf, slot, place, now_ns);
 	return place;
 }
 
-static struct rs_access reading(u64 sector, u32 sectors)
+static struct rs_drive_access reading(u64 sector, u32 sectors)
 {
-	return (struct rs_access){ .sector = sector, .sectors = sectors };
+	return (struct rs_drive_access){ .sector = sector, .sectors = sectors };
 }
 
-static struct rs_access anywhere(struct rig *rig)
+static struct rs_drive_access anywhere(struct rig *rig)
 {
 	return reading(rs_random_below(&rig->random, rig->model.capacity_sectors - 50), 50);
 }
@@ -76,7 +77,7 @@ static struct rs_access anywhere(struct rig *rig)
 /* Returns when the last access is done. */
 static u64 finish_all(struct rig *rig)
 {
-	struct rs_access *access;
+	struct rs_drive_access *access;
 	u64 done_ns = 0;
 
 	while ((access = rs_shelf_advance(&rig->shelf, RS_NEVER)))
@@ -116,7 +117,7 @@ static void seeks_match_the_data_sheet(struct kunit *test)
 static void rewriting_costs_a_turn(struct kunit *test)
 {
 	struct rig *rig = make_rig(test, DISK "overhead 0.3ms");
-	struct rs_access access = reading(12345, 8);
+	struct rs_drive_access access = reading(12345, 8);
 	u64 read_ns;
 
 	submit(rig, 0, access, 0);
@@ -130,7 +131,7 @@ static void rewriting_costs_a_turn(struct kunit *test)
 static u64 streaming_ns(struct kunit *test, const char *model)
 {
 	struct rig *rig = make_rig(test, model);
-	const struct rs_access *first = &rig->accesses[0];
+	const struct rs_drive_access *first = &rig->accesses[0];
 	u64 end_ns;
 
 	for (u64 i = 0; i < NR_ACCESSES; i++)
@@ -150,8 +151,8 @@ static void queued_neighbours_stream(struct kunit *test)
 static void inner_zones_are_slower(struct kunit *test)
 {
 	struct rig *rig = make_rig(test, DISK "inner_track 50 zones 2");
-	struct rs_access *outer = submit(rig, 0, reading(0, 50), 0);
-	struct rs_access *inner = submit(rig, 0, reading(299950, 50), 0);
+	struct rs_drive_access *outer = submit(rig, 0, reading(0, 50), 0);
+	struct rs_drive_access *inner = submit(rig, 0, reading(299950, 50), 0);
 
 	finish_all(rig);
 	KUNIT_EXPECT_EQ(test, rig->model.capacity_sectors, 300000);
@@ -180,7 +181,7 @@ static void priority_goes_first_but_does_not_preempt(struct kunit *test)
 	struct rig *rig = make_rig(test, "kind fixed latency 1ms rate 512000");
 
 	for (int i = 0; i < 4; i++) {
-		struct rs_access access = reading(0, 1);
+		struct rs_drive_access access = reading(0, 1);
 
 		access.priority = i ? RS_NR_PRIORITIES - i : RS_PRIORITY_IDLE;
 		submit(rig, 0, access, 0);
@@ -211,7 +212,7 @@ static void shortest_positioning_beats_first_come(struct kunit *test)
 static u64 starvation_ns(struct kunit *test, const char *model)
 {
 	struct rig *rig = make_rig(test, model);
-	struct rs_access far = reading(399000, 8), *done;
+	struct rs_drive_access far = reading(399000, 8), *done;
 	u64 sector = 0;
 
 	for (; sector < 150; sector += 50)
@@ -274,14 +275,14 @@ static struct rig *run_crowded(struct kunit *test, bool on_time)
 
 static void shared_paths_are_never_overbooked(struct kunit *test)
 {
-	const struct rs_access *all = run_crowded(test, true)->accesses;
+	const struct rs_drive_access *all = run_crowded(test, true)->accesses;
 	u32 misses = 0;
 
-	for (const struct rs_access *a = all; a < all + NR_ACCESSES; a++) {
+	for (const struct rs_drive_access *a = all; a < all + NR_ACCESSES; a++) {
 		u64 connect_ns = a->done_ns - a->transfer_ns;
 		int transfers = 0;
 
-		for (const struct rs_access *b = all; b < all + NR_ACCESSES; b++)
+		for (const struct rs_drive_access *b = all; b < all + NR_ACCESSES; b++)
 			transfers += b->done_ns - b->transfer_ns <= connect_ns &&
 				     connect_ns < b->done_ns;
 		KUNIT_EXPECT_LE(test, transfers, 2);

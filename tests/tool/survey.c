@@ -39,8 +39,8 @@ struct bench {
 
 static u64 serve(struct bench *bench, u64 offset_bytes, u64 bytes)
 {
-	struct rs_access access = { .sector = offset_bytes / SECTOR_BYTES,
-				    .sectors = (u32)(bytes / SECTOR_BYTES) };
+	struct rs_drive_access access = { .sector = offset_bytes / SECTOR_BYTES,
+					  .sectors = (u32)(bytes / SECTOR_BYTES) };
 
 	if (bench->caches && offset_bytes == bench->last_offset_bytes)
 		return bench->now_ns + CACHE_HIT_NS;

@@ -14,7 +14,7 @@ void rs_drive_init(struct rs_drive *drive, const struct rs_model *model, u64 see
 		rs_mechanics_init(&drive->mech, model, &random);
 }
 
-void rs_drive_enqueue(struct rs_drive *drive, struct rs_access *access)
+void rs_drive_enqueue(struct rs_drive *drive, struct rs_drive_access *access)
 {
 	struct rs_drive_queue *queue = &drive->queues[access->priority];
 
@@ -26,9 +26,9 @@ void rs_drive_enqueue(struct rs_drive *drive, struct rs_access *access)
 	queue->end = &access->next;
 }
 
-static struct rs_access *dequeue(struct rs_drive *drive, struct rs_access **link)
+static struct rs_drive_access *dequeue(struct rs_drive *drive, struct rs_drive_access **link)
 {
-	struct rs_access *access = *link;
+	struct rs_drive_access *access = *link;
 
 	*link = access->next;
 	if (!*link)
@@ -36,12 +36,12 @@ static struct rs_access *dequeue(struct rs_drive *drive, struct rs_access **link
 	return access;
 }
 
-struct rs_access *rs_drive_oldest(const struct rs_drive *drive)
+struct rs_drive_access *rs_drive_oldest(const struct rs_drive *drive)
 {
-	struct rs_access *oldest = NULL;
+	struct rs_drive_access *oldest = NULL;
 
 	for (int i = 0; i < RS_NR_PRIORITIES; i++) {
-		struct rs_access *first = drive->queues[i].first;
+		struct rs_drive_access *first = drive->queues[i].first;
 
 		if (first && (!oldest || rs_access_ready_ns(first) < rs_access_ready_ns(oldest)))
 			oldest = first;
@@ -53,7 +53,7 @@ struct rs_access *rs_drive_oldest(const struct rs_drive *drive)
  * A command that was waiting when the last one ended, on the same cylinder, is
  * chained to it: the host and the channel see one access.
  */
-static bool is_chained(const struct rs_drive *drive, const struct rs_access *access)
+static bool is_chained(const struct rs_drive *drive, const struct rs_drive_access *access)
 {
 	return access->sweep.first.cylinder == drive->arm.cylinder &&
 	       rs_access_ready_ns(access) < drive->free_ns;
@@ -63,7 +63,7 @@ static bool is_chained(const struct rs_drive *drive, const struct rs_access *acc
  * Works out the spans that @access would take if it were chosen at @now_ns.  Returns
  * when its data would begin to pass.
  */
-static u64 position(const struct rs_drive *drive, struct rs_access *access, u64 now_ns,
+static u64 position(const struct rs_drive *drive, struct rs_drive_access *access, u64 now_ns,
 		    u64 epoch_ns)
 {
 	u64 connect_ns = 0;
@@ -86,12 +86,12 @@ static u64 position(const struct rs_drive *drive, struct rs_access *access, u64 
  * Shortest positioning time first.  Crediting each access with a share of its
  * wait is the same as charging it for being younger than the first.
  */
-static struct rs_access **nearest(const struct rs_drive *drive, struct rs_access **link, u64 now_ns,
-				  u64 epoch_ns)
+static struct rs_drive_access **nearest(const struct rs_drive *drive, struct rs_drive_access **link,
+					u64 now_ns, u64 epoch_ns)
 {
 	u64 first_ready_ns = rs_access_ready_ns(*link);
 	u64 left = drive->model->queue_depth;
-	struct rs_access **best = link;
+	struct rs_drive_access **best = link;
 	u64 best_cost_ns = U64_MAX;
 
 	for (; left && *link && rs_access_ready_ns(*link) <= now_ns; left--) {
@@ -112,7 +112,7 @@ static struct rs_access **nearest(const struct rs_drive *drive, struct rs_access
 }
 
 /* Some access is ready at @now_ns. */
-static struct rs_access **choose(struct rs_drive *drive, u64 now_ns, u64 epoch_ns)
+static struct rs_drive_access **choose(struct rs_drive *drive, u64 now_ns, u64 epoch_ns)
 {
 	struct rs_drive_queue *queue = drive->queues;
 
@@ -124,7 +124,7 @@ static struct rs_access **choose(struct rs_drive *drive, u64 now_ns, u64 epoch_n
 	return &queue->first;
 }
 
-static void time_fixed(const struct rs_model *model, struct rs_access *access)
+static void time_fixed(const struct rs_model *model, struct rs_drive_access *access)
 {
 	access->seek_ns = 0;
 	access->rotation_ns = 0;
@@ -136,7 +136,7 @@ static void time_fixed(const struct rs_model *model, struct rs_access *access)
 
 void rs_drive_start(struct rs_drive *drive, u64 free_ns, u64 epoch_ns)
 {
-	struct rs_access *access = rs_drive_oldest(drive);
+	struct rs_drive_access *access = rs_drive_oldest(drive);
 	u64 start_ns, busy_ns;
 
 	drive->active = access;
@@ -175,9 +175,9 @@ void rs_drive_start(struct rs_drive *drive, u64 free_ns, u64 epoch_ns)
 	drive->connected = drive->model->channel_disks <= drive->model->channel_paths;
 }
 
-struct rs_access *rs_drive_evict(struct rs_drive *drive)
+struct rs_drive_access *rs_drive_evict(struct rs_drive *drive)
 {
-	struct rs_access *access = drive->active;
+	struct rs_drive_access *access = drive->active;
 
 	drive->active = NULL;
 	if (access)

@@ -14,7 +14,7 @@ enum rs_priority {
 };
 
 /* The caller embeds this in its own request, and leaves it alone until it comes back. */
-struct rs_access {
+struct rs_drive_access {
 	/* Set by the caller. */
 	u64 sector;
 	u32 sectors; /* not 0 */
@@ -34,17 +34,17 @@ struct rs_access {
 	u64 done_ns;
 
 	/* Private. */
-	struct rs_access *next;
+	struct rs_drive_access *next;
 	struct rs_sweep sweep;
 };
 
 struct rs_drive_queue {
-	struct rs_access *first;
-	struct rs_access **end;
+	struct rs_drive_access *first;
+	struct rs_drive_access **end;
 };
 
 struct rs_drive {
-	struct rs_access *active; /* positioning or transferring */
+	struct rs_drive_access *active; /* positioning or transferring */
 	bool connected; /* @active has its channel, so its done_ns is final */
 	u32 path; /* that the command of @active took */
 	u64 free_ns; /* when the last access was done; 0 before the first */
@@ -54,7 +54,7 @@ struct rs_drive {
 	struct rs_mechanics mech;
 };
 
-static inline u64 rs_access_ready_ns(const struct rs_access *access)
+static inline u64 rs_access_ready_ns(const struct rs_drive_access *access)
 {
 	return access->submit_ns + access->overhead_ns;
 }
@@ -64,10 +64,10 @@ void rs_drive_init(struct rs_drive *drive, const struct rs_model *model, u64 see
 
 /* The rest is for shelf.c. */
 
-void rs_drive_enqueue(struct rs_drive *drive, struct rs_access *access);
+void rs_drive_enqueue(struct rs_drive *drive, struct rs_drive_access *access);
 
 /* The queued access that is ready first, or NULL. */
-struct rs_access *rs_drive_oldest(const struct rs_drive *drive);
+struct rs_drive_access *rs_drive_oldest(const struct rs_drive *drive);
 
 /*
  * Makes the next access active, if any is queued, on a drive that is free from
@@ -76,6 +76,6 @@ struct rs_access *rs_drive_oldest(const struct rs_drive *drive);
 void rs_drive_start(struct rs_drive *drive, u64 free_ns, u64 epoch_ns);
 
 /* Removes the active access, or else a queued one.  NULL if there is none. */
-struct rs_access *rs_drive_evict(struct rs_drive *drive);
+struct rs_drive_access *rs_drive_evict(struct rs_drive *drive);
 
 #endif

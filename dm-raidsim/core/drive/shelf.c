@@ -50,7 +50,7 @@ void rs_shelf_rewind(struct rs_shelf *shelf)
 static void schedule_slot(struct rs_shelf *shelf, u32 slot)
 {
 	const struct rs_drive *drive = shelf->drives[slot];
-	const struct rs_access *active = drive->active;
+	const struct rs_drive_access *active = drive->active;
 
 	if (!active)
 		shelf->event_ns[slot] = RS_NEVER;
@@ -109,7 +109,7 @@ static void start_next(struct rs_shelf *shelf, u32 slot, u64 now_ns)
 		drive->path = choose_path(shelf, slot, now_ns);
 }
 
-void rs_shelf_submit(struct rs_shelf *shelf, u32 slot, struct rs_access *access, u64 now_ns)
+void rs_shelf_submit(struct rs_shelf *shelf, u32 slot, struct rs_drive_access *access, u64 now_ns)
 {
 	struct rs_drive *drive = shelf->drives[slot];
 	const struct rs_model *model = drive->model;
@@ -151,9 +151,9 @@ static void try_channel(struct rs_shelf *shelf, u32 slot)
 	drive->active->done_ns += drive->mech.turn_ns;
 }
 
-struct rs_access *rs_shelf_advance(struct rs_shelf *shelf, u64 now_ns)
+struct rs_drive_access *rs_shelf_advance(struct rs_shelf *shelf, u64 now_ns)
 {
-	struct rs_access *done = NULL;
+	struct rs_drive_access *done = NULL;
 
 	while (!done && rs_shelf_next_ns(shelf) <= min_t(u64, now_ns, RS_NEVER - 1)) {
 		u32 slot = shelf->soonest[1];
@@ -171,9 +171,9 @@ struct rs_access *rs_shelf_advance(struct rs_shelf *shelf, u64 now_ns)
 	return done;
 }
 
-struct rs_access *rs_shelf_evict(struct rs_shelf *shelf, u32 slot)
+struct rs_drive_access *rs_shelf_evict(struct rs_shelf *shelf, u32 slot)
 {
-	struct rs_access *access = rs_drive_evict(shelf->drives[slot]);
+	struct rs_drive_access *access = rs_drive_evict(shelf->drives[slot]);
 
 	schedule_slot(shelf, slot);
 	/* The controller does not work off commands that are gone. */

@@ -46,7 +46,7 @@ void rs_shelf_attach(struct rs_shelf *shelf, u32 slot, struct rs_drive *drive);
 void rs_shelf_rewind(struct rs_shelf *shelf);
 
 /* @now_ns never goes back from one call to the next. */
-void rs_shelf_submit(struct rs_shelf *shelf, u32 slot, struct rs_access *access, u64 now_ns);
+void rs_shelf_submit(struct rs_shelf *shelf, u32 slot, struct rs_drive_access *access, u64 now_ns);
 
 /* When rs_shelf_advance() next has work, which need not be a completion; or RS_NEVER. */
 static inline u64 rs_shelf_next_ns(const struct rs_shelf *shelf)
@@ -55,9 +55,9 @@ static inline u64 rs_shelf_next_ns(const struct rs_shelf *shelf)
 }
 
 /* The next access that is done by @now_ns, in order of done_ns; or NULL. */
-struct rs_access *rs_shelf_advance(struct rs_shelf *shelf, u64 now_ns);
+struct rs_drive_access *rs_shelf_advance(struct rs_shelf *shelf, u64 now_ns);
 
 /* Takes back an unfinished access, whose results mean nothing.  Repeat until NULL. */
-struct rs_access *rs_shelf_evict(struct rs_shelf *shelf, u32 slot);
+struct rs_drive_access *rs_shelf_evict(struct rs_shelf *shelf, u32 slot);
 
 #endif

@@ -75,7 +75,7 @@ void job_end(struct engine *engine, struct sim_job *job);
 /* Sends every job that the host's queues let through. */
 void job_send_ready(struct engine *engine);
 /* Returns the job of @access if that was its last. */
-struct sim_job *job_access_done(struct engine *engine, struct rs_access *access);
+struct sim_job *job_access_done(struct engine *engine, struct rs_drive_access *access);
 
 void piece_start_request(struct engine *engine, struct sim_request *request);
 /* Returns the request of @job if that is now done. */

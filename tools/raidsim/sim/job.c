@@ -3,7 +3,7 @@
 
 struct sim_access {
 	struct sim_job *job;
-	struct rs_access access;
+	struct rs_drive_access access;
 };
 
 struct sim_job *job_add(struct engine *engine, struct sim_piece *piece, u32 member, bool write,
@@ -109,7 +109,7 @@ void job_send_ready(struct engine *engine)
 	}
 }
 
-struct sim_job *job_access_done(struct engine *engine, struct rs_access *access)
+struct sim_job *job_access_done(struct engine *engine, struct rs_drive_access *access)
 {
 	struct sim_access *sent = container_of(access, struct sim_access, access);
 	struct sim_job *job = sent->job;

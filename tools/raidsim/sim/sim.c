@@ -209,7 +209,7 @@ static void depart(struct run *run, struct sim_request *request)
 static void advance_disks(struct run *run)
 {
 	struct engine *engine = run->engine;
-	struct rs_access *access = rs_shelf_advance(&engine->shelf, engine->now_ns);
+	struct rs_drive_access *access = rs_shelf_advance(&engine->shelf, engine->now_ns);
 	struct sim_job *job = access ? job_access_done(engine, access) : NULL;
 	struct sim_request *request = job ? piece_job_done(engine, job) : NULL;
 

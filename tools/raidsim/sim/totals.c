@@ -22,7 +22,8 @@ void sim_totals_free(struct sim_totals *totals)
 	free(totals);
 }
 
-void sim_totals_add_access(struct sim_totals *totals, const struct rs_access *access, u64 queued_ns)
+void sim_totals_add_access(struct sim_totals *totals, const struct rs_drive_access *access,
+			   u64 queued_ns)
 {
 	struct sim_member_totals *member = &totals->members[access->slot];
 

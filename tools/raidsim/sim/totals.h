@@ -35,7 +35,7 @@ struct sim_totals *sim_totals_new(unsigned int members, u64 requests);
 void sim_totals_free(struct sim_totals *totals);
 
 /* @queued_ns is when the access joined the host's queue. */
-void sim_totals_add_access(struct sim_totals *totals, const struct rs_access *access,
+void sim_totals_add_access(struct sim_totals *totals, const struct rs_drive_access *access,
 			   u64 queued_ns);
 
 double sim_totals_iops(const struct sim_totals *totals);
