@@ -6,7 +6,7 @@ PREFIX ?= /usr/local
 DATADIR := $(PREFIX)/share/dm-raidsim
 DKMSDIR := /usr/src/dm-raidsim-$(VERSION)
 
-LIBRARIES := devmapper blkid liburing libtracefs libtraceevent json-c inih zlib gsl
+LIBRARIES := devmapper blkid liburing libtracefs libtraceevent json-c inih libarchive zlib gsl
 
 CFLAGS ?= -O2 -g
 WERROR ?= -Werror

@@ -293,12 +293,14 @@ int csv_number(const struct csv *csv, int column, double *value)
 	return csv_check(csv, column, units_parse_real(copy, value));
 }
 
-void csv_write_text(FILE *out, const char *text)
+void csv_write_text(FILE *out, const char *cell)
 {
+	__autofree char *printable = text_printable(cell, "\t\n");
+	const char *text = printable;
 	double number;
-	const bool formula = *text && strchr("=+-@\t\r", *text) && units_parse_real(text, &number);
+	const bool formula = *text && strchr("=+-@\t", *text) && units_parse_real(text, &number);
 
-	if (!formula && !strpbrk(text, SEPARATORS "\"\r\n") && *text != '#') {
+	if (!formula && !strpbrk(text, SEPARATORS "\"\n") && *text != '#') {
 		fputs(text, out);
 		return;
 	}

@@ -44,6 +44,6 @@ char csv_guess_separator(const char *line);
 unsigned int csv_split(char *line, char separator, char **cells, unsigned int max);
 
 /* Writes one cell of text, quoted if need be, so that no spreadsheet runs it as a formula. */
-void csv_write_text(FILE *out, const char *text);
+void csv_write_text(FILE *out, const char *cell);
 
 #endif

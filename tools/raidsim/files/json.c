@@ -4,12 +4,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "files/reader.h"
 #include "util/alloc.h"
 #include "util/text.h"
-#include "util/units.h"
-
-#define JSON_FILE_MAX_BYTES (256 * MIB)
 
 struct json_object *json_new_object(void)
 {
@@ -85,34 +81,6 @@ void json_print(FILE *out, struct json_object *root)
 void json_print_line(FILE *out, struct json_object *root)
 {
 	print(out, root, JSON_C_TO_STRING_PLAIN);
-}
-
-struct json_object *json_parse(const char *name, const char *text)
-{
-	struct json_tokener *tokener = alloc_check(json_tokener_new());
-	struct json_object *root = json_tokener_parse_ex(tokener, text, -1);
-	const enum json_tokener_error cause = json_tokener_get_error(tokener);
-	const size_t end = json_tokener_get_parse_end(tokener);
-	u64 line = 1;
-
-	json_tokener_free(tokener);
-	if (root)
-		return root;
-	for (size_t i = 0; i < end && text[i]; i++)
-		line += text[i] == '\n';
-	error_at(name, line, "not valid JSON: %s",
-		 cause == json_tokener_success ? "only null" : json_tokener_error_desc(cause));
-	return NULL;
-}
-
-struct json_object *json_load(const char *path)
-{
-	struct reader *reader = reader_open(path);
-	__autofree char *text = reader ? reader_slurp(reader, JSON_FILE_MAX_BYTES) : NULL;
-	struct json_object *root = text ? json_parse(reader_name(reader), text) : NULL;
-
-	reader_close(reader);
-	return root;
 }
 
 struct json_object *json_find(struct json_object *root, const char *path)

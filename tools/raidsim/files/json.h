@@ -6,7 +6,7 @@
 #include <json-c/json.h>
 #include <stdio.h>
 
-#include "util/error.h"
+#include "files/reader.h"
 
 struct json_object *json_new_object(void);
 struct json_object *json_new_array(void);
@@ -27,9 +27,14 @@ void json_print(FILE *out, struct json_object *root);
 /* The same on one line, for streams. */
 void json_print_line(FILE *out, struct json_object *root);
 
-/* NULL after reporting why.  Release the result with json_object_put(). */
-struct json_object *json_load(const char *path);
+/*
+ * NULL after reporting why.  Release the result with json_object_put().  Lines of text
+ * around the document, such as fio's notes, are passed over.
+ */
+struct json_object *json_read(struct reader *reader);
 struct json_object *json_parse(const char *name, const char *text);
+/* Whether a JSON object comes near the start: 1, 0 or an error.  Consumes nothing. */
+int json_is_next(struct reader *reader);
 
 /* Look-ups by a dotted path, "read.clat_ns.mean".  What is absent gives NULL or @fallback. */
 struct json_object *json_find(struct json_object *root, const char *path);

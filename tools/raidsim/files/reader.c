@@ -6,10 +6,9 @@
 #include <iconv.h>
 #include <stdlib.h>
 #include <sys/mman.h>
-#include <sys/stat.h>
 #include <unistd.h>
-#include <zlib.h>
 
+#include "files/unpack.h"
 #include "util/alloc.h"
 #include "util/interrupt.h"
 #include "util/units.h"
@@ -18,11 +17,12 @@
 /* A kept line and a peek, or a line's start; then a chunk, which decoding can swell by half. */
 #define BUFFER_BYTES (READER_LINE_MAX + READER_PEEK_MAX + 2 * CHUNK_BYTES + 16)
 #define SNIFF_BYTES 8
+/* For the files that are kept in memory as they are read. */
+#define SMALL_FILE_MAX_BYTES (16 * MIB)
 
 struct reader {
-	char *name;
-	gzFile file; /* zlib passes on what is not gzip as it is */
-	u64 size;
+	struct unpacker *file;
+	u64 bytes, max_bytes;
 	u64 line_number;
 	bool at_end, is_text;
 
@@ -42,14 +42,14 @@ struct reader {
 
 static struct reader *reader_from_fd(const char *name, int fd)
 {
-	struct reader *reader = alloc_zeroed(1, sizeof(*reader));
-	struct stat info;
+	struct unpacker *const file = unpack_open(name, fd);
+	struct reader *reader;
 
-	if (!fstat(fd, &info) && S_ISREG(info.st_mode))
-		reader->size = info.st_size;
-	reader->name = alloc_string(name);
-	reader->file = alloc_check(gzdopen(fd, "rb"));
-	gzbuffer(reader->file, CHUNK_BYTES / 2);
+	if (!file)
+		return NULL;
+	reader = alloc_zeroed(1, sizeof(*reader));
+	reader->file = file;
+	reader->max_bytes = SMALL_FILE_MAX_BYTES;
 	reader->buffer = alloc_zeroed(BUFFER_BYTES, 1);
 	reader->next = reader->buffer;
 	reader->end = reader->buffer;
@@ -88,27 +88,26 @@ void reader_close(struct reader *reader)
 		return;
 	if (reader->wide)
 		iconv_close(reader->decoder);
-	gzclose(reader->file);
+	unpack_close(reader->file);
 	free(reader->wide);
 	free(reader->buffer);
-	free(reader->name);
 	free(reader);
+}
+
+void reader_allow_any_size(struct reader *reader)
+{
+	reader->max_bytes = U64_MAX;
 }
 
 static int read_raw(struct reader *reader, char *into, size_t size)
 {
-	const int got = gzread(reader->file, into, (unsigned int)size);
-	int cause;
+	const ssize_t got = unpack_read(reader->file, into, size);
 
-	if (got > 0)
-		return got;
-	gzerror(reader->file, &cause);
-	if (cause == Z_ERRNO)
-		return error_errno("cannot read %s", reader->name);
-	if (cause != Z_OK)
-		return error_at(reader->name, 0, "the gzip data is %s",
-				cause == Z_BUF_ERROR ? "cut short" : "damaged");
-	return 0;
+	reader->bytes += max_t(ssize_t, got, 0);
+	if (reader->bytes <= reader->max_bytes)
+		return (int)got;
+	return error_at(reader_name(reader), 0, "is larger than %s, the limit for this kind of file",
+			units_size(reader->max_bytes).text);
 }
 
 /* Decodes up to a chunk.  A character that is split across reads stays behind. */
@@ -130,7 +129,7 @@ static int read_wide(struct reader *reader)
 
 	if (iconv(reader->decoder, &in, &in_bytes, &reader->end, &room) == (size_t)-1 &&
 	    (errno == EILSEQ || (ended && reader->end == start)))
-		return error_at(reader->name, 0, "is not valid %s; save it as UTF-8",
+		return error_at(reader_name(reader), 0, "is not valid %s; save it as UTF-8",
 				reader->encoding);
 	memmove(reader->wide, in, in_bytes);
 	reader->wide_bytes = in_bytes;
@@ -164,7 +163,7 @@ static int refill(struct reader *reader)
 ssize_t reader_peek(struct reader *reader, size_t size, const void **bytes)
 {
 	if (size > READER_PEEK_MAX)
-		return error_at(reader->name, 0, "has a record of more than %s",
+		return error_at(reader_name(reader), 0, "has a record of more than %s",
 				units_size(READER_PEEK_MAX).text);
 	while ((size_t)(reader->end - reader->next) < size && !reader->at_end)
 		if (refill(reader))
@@ -206,7 +205,7 @@ static int start_decoder(struct reader *reader)
 {
 	reader->decoder = iconv_open("UTF-8", reader->encoding);
 	if ((intptr_t)reader->decoder == -1)
-		return error_errno("cannot decode %s from %s", reader->name, reader->encoding);
+		return error_errno("cannot decode %s from %s", reader_name(reader), reader->encoding);
 
 	reader->wide = alloc_zeroed(BUFFER_BYTES, 1);
 	reader->wide_bytes = reader->end - reader->next;
@@ -247,11 +246,11 @@ static ssize_t buffer_line(struct reader *reader)
 		const char *stop = reader->next + length;
 
 		if (length > READER_LINE_MAX)
-			return error_at(reader->name, reader->line_number + 1,
+			return error_at(reader_name(reader), reader->line_number + 1,
 					"the line is longer than %s",
 					units_size(READER_LINE_MAX).text);
 		if (!*stop && stop < reader->end)
-			return error_at(reader->name, reader->line_number + 1,
+			return error_at(reader_name(reader), reader->line_number + 1,
 					"there is a NUL byte, so this is not a text file");
 		if (*stop == '\n' || stop + 1 < reader->end || reader->at_end)
 			return (ssize_t)length;
@@ -302,34 +301,9 @@ void reader_unread_line(struct reader *reader)
 	reader->line_number--;
 }
 
-char *reader_slurp(struct reader *reader, size_t max_bytes)
-{
-	size_t used = 0, capacity = 1, length;
-	char *text = alloc_string("");
-	char *line;
-	int result;
-
-	while ((result = reader_line(reader, &line, &length)) > 0) {
-		if (used + length + 1 > max_bytes) {
-			result = error_at(reader->name, 0, "is larger than the limit of %s",
-					  units_size(max_bytes).text);
-			break;
-		}
-		text = alloc_grow(text, used + length + 1, &capacity, 1);
-		memcpy(text + used, line, length);
-		used += length;
-		text[used++] = '\n';
-		text[used] = '\0';
-	}
-	if (!result)
-		return text;
-	free(text);
-	return NULL;
-}
-
 const char *reader_name(const struct reader *reader)
 {
-	return reader->name;
+	return unpack_name(reader->file);
 }
 
 u64 reader_line_number(const struct reader *reader)
@@ -337,14 +311,9 @@ u64 reader_line_number(const struct reader *reader)
 	return reader->line_number;
 }
 
-u64 reader_offset(const struct reader *reader)
+bool reader_is_packed(const struct reader *reader)
 {
-	return max_t(s64, gzoffset(reader->file), 0);
-}
-
-u64 reader_size(const struct reader *reader)
-{
-	return reader->size;
+	return unpack_is_packed(reader->file);
 }
 
 int reader_error(const struct reader *reader, const char *fmt, ...)
@@ -352,7 +321,7 @@ int reader_error(const struct reader *reader, const char *fmt, ...)
 	va_list args;
 
 	va_start(args, fmt);
-	error_vat(reader->name, reader->line_number, fmt, args);
+	error_vat(reader_name(reader), reader->line_number, fmt, args);
 	va_end(args);
 	return ERROR_FAILURE;
 }

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The one way in for users' files.  It takes a path or "-", inflates gzip, and
+ * The one way in for users' files.  It takes a path or "-", unpacks it, and
  * gives out either raw bytes or lines.  Lines come as UTF-8 whatever byte-order
  * mark, UTF-16 or line ends the file has, and cost no allocation.
  */
@@ -21,6 +21,8 @@ struct reader *reader_open(const char *path);
 /* Reads a copy of @bytes as if they were a file called @name. */
 struct reader *reader_open_memory(const char *name, const void *bytes, size_t size);
 void reader_close(struct reader *reader);
+/* Lifts the limit of 16 MiB, for a caller that bounds its own memory. */
+void reader_allow_any_size(struct reader *reader);
 
 /*
  * Returns 1 and the next line, 0 at the end, or an error.  The line has no line
@@ -39,15 +41,11 @@ ssize_t reader_peek(struct reader *reader, size_t size, const void **bytes);
 ssize_t reader_take(struct reader *reader, size_t size, const void **bytes);
 /* Declares the file to be text, so that a peek sees UTF-8 with no byte-order mark. */
 int reader_decode(struct reader *reader);
-/* All the remaining lines, each ended by '\n', to be freed.  NULL after reporting why. */
-char *reader_slurp(struct reader *reader, size_t max_bytes);
 
 /* The path, or "standard input". */
 const char *reader_name(const struct reader *reader);
 u64 reader_line_number(const struct reader *reader);
-/* For progress: bytes of the file read so far, and its size (0 for a pipe). */
-u64 reader_offset(const struct reader *reader);
-u64 reader_size(const struct reader *reader);
+bool reader_is_packed(const struct reader *reader);
 /* error_at() the last line read. */
 __printf(2, 3) int reader_error(const struct reader *reader, const char *fmt, ...);
 

@@ -260,22 +260,27 @@ static struct result *load_result(const char *path, struct json_object *root)
 	return NULL;
 }
 
-struct result *store_load(const char *path)
+struct result *store_from_json(const char *path, struct json_object *root)
 {
-	struct json_object *root = json_load(path);
-	struct result *result = NULL;
-	u64 version;
+	const u64 version = json_find_u64(root, RESULT_VERSION_KEY, 0);
 
-	if (!root)
-		return NULL;
-	version = json_find_u64(root, RESULT_VERSION_KEY, 0);
 	if (!version)
 		error_at(path, 0, "not a raidsim result; save one with --output FILE.json");
 	else if (version > RESULT_VERSION)
 		error_at(path, 0, "results format %llu needs a newer raidsim; this one reads %d",
 			 version, RESULT_VERSION);
 	else
-		result = load_result(path, root);
+		return load_result(path, root);
+	return NULL;
+}
+
+struct result *store_load(const char *path)
+{
+	struct reader *reader = reader_open(path);
+	struct json_object *root = reader ? json_read(reader) : NULL;
+	struct result *result = root ? store_from_json(reader_name(reader), root) : NULL;
+
 	json_object_put(root);
+	reader_close(reader);
 	return result;
 }

@@ -7,6 +7,7 @@
 #include "files/csv.h"
 #include "results/display.h"
 #include "util/alloc.h"
+#include "util/text.h"
 
 static int text_width(const char *text)
 {
@@ -20,8 +21,9 @@ static int text_width(const char *text)
 /* A name from a file must not steer the terminal. */
 static void put_text(FILE *out, const char *text)
 {
-	for (const unsigned char *at = (const unsigned char *)text; *at; at++)
-		fputc(*at < ' ' || *at == 0x7f ? '?' : *at, out);
+	__autofree char *printable = text_printable(text, "");
+
+	fputs(printable, out);
 }
 
 static void put_fields(FILE *out, const struct result_fields *fields)

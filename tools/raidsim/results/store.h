@@ -5,6 +5,7 @@
 
 #include <stdio.h>
 
+#include "files/json.h"
 #include "results/result.h"
 
 void store_print(FILE *out, const struct result *result);
@@ -13,5 +14,6 @@ void store_print_line(FILE *out, const struct result *result);
 
 /* NULL after reporting what is wrong with the file. */
 struct result *store_load(const char *path);
+struct result *store_from_json(const char *path, struct json_object *root);
 
 #endif

@@ -86,9 +86,9 @@ static int read_csv(struct result_table *points, struct csv *csv, const char *pa
 	return found;
 }
 
-static struct result *load_csv(const char *path)
+static struct result *load_csv(const char *path, struct reader *reader)
 {
-	struct csv *csv = csv_open(path, required);
+	struct csv *csv = csv_attach(reader, required);
 	struct result *result;
 	int err;
 
@@ -111,7 +111,7 @@ static void add_job(struct result_table *points, struct json_object *job, const 
 	const char *name = json_find_text(job, "jobname", "");
 	const char *dash = strrchr(name, '-');
 
-	if (requests <= 0)
+	if (requests <= 0 || !strcmp(name, "All clients"))
 		return;
 	result_cell_text(points, "%.*s", dash ? (int)(dash - name) : 0, name);
 	result_cell_text(points, "%s", direction);
@@ -137,24 +137,38 @@ static struct result *take_fio(const char *path, struct json_object *jobs)
 	return result;
 }
 
-static struct result *load_json(const char *path)
+static struct result *load_json(const char *path, struct reader *reader)
 {
-	struct json_object *root = json_load(path);
-	struct json_object *jobs = json_find(root, "jobs");
+	struct json_object *root = json_read(reader);
+	struct json_object *jobs = json_find(root, "jobs") ?: json_find(root, "client_stats");
 	struct result *result = NULL;
 
 	if (json_find(root, "fio version") && json_object_is_type(jobs, json_type_array))
 		result = take_fio(path, jobs);
 	else if (root)
-		result = store_load(path);
+		result = store_from_json(path, root);
 	json_object_put(root);
+	return result;
+}
+
+/* The name counts only so that a damaged FILE.json gets the right complaint. */
+static struct result *load(const char *path)
+{
+	struct reader *reader = reader_open(path);
+	const int json = reader ? json_is_next(reader) : ERROR_FAILURE;
+	struct result *result = NULL;
+
+	if (json > 0 || (!json && !strcasecmp(strrchr(path, '.') ?: "", ".json")))
+		result = load_json(path, reader);
+	else if (!json)
+		result = load_csv(path, reader);
+	reader_close(reader);
 	return result;
 }
 
 struct result *sweep_input_load(const char *path)
 {
-	const char *suffix = strrchr(path, '.') ?: "";
-	struct result *result = strcasecmp(suffix, ".json") ? load_csv(path) : load_json(path);
+	struct result *result = load(path);
 	const struct result_table *points = result ? result_find_table(result, "points") : NULL;
 
 	if (!result || (points && !strcmp(result->kind, "sweep") &&

@@ -12,6 +12,7 @@ int input_open(struct input *input, struct reader *reader, const struct format_c
 	*input =
 		(struct input){ .reader = reader, .choice = *choice, .skip_damaged = skip_damaged };
 	names_init(&input->preamble);
+	reader_allow_any_size(reader);
 	if (format_detect(reader, &input->choice))
 		return ERROR_FAILURE;
 	input->clock.unit_ns = input->choice.time_unit_ns;

@@ -5,6 +5,11 @@
 #include <stdio.h>
 #include <unistd.h>
 
+#include "util/utf8.h"
+
+/* Messages allocate nothing, since one of them says that memory has run out. */
+#define MESSAGE_MAX 16384
+
 static const char *verb_name;
 static bool be_quiet;
 static _Atomic bool interrupted, line_shown;
@@ -43,20 +48,24 @@ void error_erase_status_line(void)
 		line_shown = write(STDERR_FILENO, erase, sizeof(erase) - 1) < 0;
 }
 
-static void begin_message(void)
+/* A message quotes files, whose text must not steer the terminal. */
+static void put_message(const char *file, u64 line, const char *fmt, va_list args)
 {
+	char text[MESSAGE_MAX];
+
 	error_erase_status_line();
 	fputs("raidsim: ", stderr);
+	if (file) {
+		snprintf(text, sizeof(text), line ? "%s:%llu: " : "%s: ", file, line);
+		fputs(utf8_make_printable(text, ""), stderr);
+	}
+	vsnprintf(text, sizeof(text), fmt, args);
+	fputs(utf8_make_printable(text, "\t\n"), stderr);
 }
 
 int error_vat(const char *file, u64 line, const char *fmt, va_list args)
 {
-	begin_message();
-	if (file && line)
-		fprintf(stderr, "%s:%llu: ", file, line);
-	else if (file)
-		fprintf(stderr, "%s: ", file);
-	vfprintf(stderr, fmt, args);
+	put_message(file, line, fmt, args);
 	fputc('\n', stderr);
 	return ERROR_FAILURE;
 }
@@ -90,9 +99,8 @@ int error_errno(const char *fmt, ...)
 	if ((cause == EINTR || cause == EPIPE) && interrupted)
 		return ERROR_FAILURE;
 
-	begin_message();
 	va_start(args, fmt);
-	vfprintf(stderr, fmt, args);
+	put_message(NULL, 0, fmt, args);
 	va_end(args);
 	fprintf(stderr, ": %s\n", strerror(cause));
 	return ERROR_FAILURE;

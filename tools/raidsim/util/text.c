@@ -4,6 +4,7 @@
 #include <ctype.h>
 
 #include "util/alloc.h"
+#include "util/utf8.h"
 
 #define NO_BREAK_SPACE "\xc2\xa0"
 
@@ -49,39 +50,14 @@ const char *text_after(const char *text, const char *prefix)
 	return strncmp(text, prefix, length) ? NULL : text + length;
 }
 
-/* The length of the character at @s, or 0 if RFC 3629 forbids it. */
-static unsigned int utf8_length(const unsigned char *s)
-{
-	static const u32 smallest[] = { [2] = 0x80, [3] = 0x800, [4] = 0x10000 };
-	const unsigned int length = s[0] >= 0xf0 ? 4 : s[0] >= 0xe0 ? 3 : 2;
-	u32 code = s[0] & (0x7f >> length);
-
-	if (s[0] < 0x80)
-		return 1;
-	if (s[0] < 0xc0 || s[0] > 0xf4)
-		return 0;
-	for (unsigned int i = 1; i < length; i++) {
-		if ((s[i] & 0xc0) != 0x80)
-			return 0;
-		code = code << 6 | (s[i] & 0x3f);
-	}
-	if (code < smallest[length] || code > 0x10ffff || (code >= 0xd800 && code <= 0xdfff))
-		return 0;
-	return length;
-}
-
 char *text_valid_utf8(const char *text)
 {
-	char *copy = alloc_string(text);
+	return utf8_make_printable(alloc_string(text), NULL);
+}
 
-	for (char *s = copy; *s;) {
-		const unsigned int length = utf8_length((unsigned char *)s);
-
-		if (!length)
-			*s = '?';
-		s += length ?: 1;
-	}
-	return copy;
+char *text_printable(const char *text, const char *kept)
+{
+	return utf8_make_printable(alloc_string(text), kept);
 }
 
 unsigned int text_split(char *text, char **words, unsigned int max)

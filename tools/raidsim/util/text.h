@@ -15,7 +15,12 @@ int text_find(const char *word, const char *const names[], unsigned int count);
 const char *text_after(const char *text, const char *prefix);
 /* Cuts @text at white space.  Returns the number of words, and stores @max at most. */
 unsigned int text_split(char *text, char **words, unsigned int max);
-/* A copy, to be freed, with '?' for each byte that is not valid UTF-8. */
+/*
+ * A copy, to be freed, with '?' for each byte that is not valid UTF-8, and for the control
+ * characters from DEL up, which JSON and HTML would pass on as they are.
+ */
 char *text_valid_utf8(const char *text);
+/* The same with '?' for every control character but the @kept, so that it steers no terminal. */
+char *text_printable(const char *text, const char *kept);
 
 #endif
