@@ -8,8 +8,9 @@ FUZZ_CFLAGS := -O1 -g -w -fsanitize=address,undefined -fno-sanitize-recover=all
 
 # Only what input reaches is built with the sanitizers.  The rest comes from the ordinary archive.
 FUZZ_SOURCES := $(wildcard dm-raidsim/core/*.c dm-raidsim/core/*/*.c) $(addprefix tools/raidsim/, \
-	profile/profile.c scenario/scenario.c \
-	$(addprefix util/,alloc.c text.c units.c) $(addprefix files/,csv.c inifile.c reader.c)) \
+	profile/profile.c scenario/scenario.c results/load.c sweep/input.c \
+	$(addprefix util/,alloc.c text.c units.c utf8.c) \
+	$(addprefix files/,csv.c inifile.c json_load.c reader.c unpack.c)) \
 	$(wildcard $(addprefix tools/raidsim/traces/,*.c formats/*.c)) \
 	$(addprefix tools/raidsim/traces/analysis/,analysis.c bins.c footprint.c)
 FUZZ_OBJECTS := $(FUZZ_SOURCES:%.c=build/fuzz/obj/%.o)

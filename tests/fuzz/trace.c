@@ -78,6 +78,7 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 {
 	const struct trace_options options = {
 		.skip_damaged = size & 1,
+		.size_unit_bytes = size % 7 ? 0 : SECTOR_BYTES,
 		.format = size & 2 ? size / 4 % FORMAT_COUNT : FORMAT_AUTO,
 	};
 

@@ -20,6 +20,13 @@ workload() {
 		}'
 }
 
+# Usage: listed [OPTION...] TRACE...
+# Prints the seconds, sector, sectors and direction of each request.
+listed() {
+	set -o pipefail
+	raidsim convert --to blkreplay "$@" | awk 'NR > 1 { print $1, $3, $5, $7 }'
+}
+
 # Usage: result_holds JQ_CONDITION [JQ_OPTION...]
 # Of the result in $output.  The condition sees near(X; TOLERANCE), noted(TEXT) and rows(TABLE).
 result_holds() {

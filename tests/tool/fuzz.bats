@@ -15,6 +15,10 @@ passes_corpus() {
 	passes_corpus trace
 }
 
+@test "the readers of results and sweeps pass their corpus" {
+	passes_corpus result
+}
+
 @test "the profile parser passes its corpus" {
 	passes_corpus profile
 }

@@ -6,7 +6,7 @@
 bats_require_minimum_version 1.5.0
 load ../lib/trace
 
-TEXT_FORMATS=(blkreplay spc msr alibaba disksim mqsim fio2 fio3 blkparse)
+TEXT_FORMATS=(blkreplay spc msr alibaba disksim mqsim fio2 fio3 blkparse systor biosnoop)
 
 # Usage: written_as FORMAT <SPC
 written_as() {
@@ -31,6 +31,13 @@ written_as() {
 		as == "mqsim" { printf "%d000 0 %d %d %d\n", us, sector, sectors, !write }
 		as == "fio2" { printf "/dev/x wait %d 0\n/dev/x %s %d %d\n", gap_us, action, sector * 512, bytes }
 		as == "fio3" { printf "%d /dev/x %s %d %d\n", us, action, sector * 512, bytes }
+		as == "systor" {
+			printf "14560951%012.9f,0.0008,%s,0,%d,%d\n", $5, letter, sector * 512, bytes
+		}
+		as == "biosnoop" {
+			printf "%-11.6f %-14s 42 sda %s %d %d %.2f\n", $5 + NR % 7 / 1e3,
+			       NR % 3 ? "Web Content" : "", letter, sector, bytes, NR % 7
+		}
 		as == "blkparse" {
 			for (i = split("C D Q", events, " "); i; i--)
 				printf "  8,0 1 %d %s000 42 %s %sS %d + %d [a b]\n", NR, $5, events[i], letter,
@@ -71,13 +78,6 @@ setup() {
 	ln -s "$BATS_FILE_TMPDIR"/* .
 }
 
-# Usage: listed [OPTION...] TRACE...
-# Prints the seconds, sector, sectors and direction of each request.
-listed() {
-	set -o pipefail
-	raidsim convert --to blkreplay "$@" | awk 'NR > 1 { print $1, $3, $5, $7 }'
-}
-
 reads_right() {
 	listed "$@" >found
 	cmp found expected
@@ -99,6 +99,58 @@ reads_right() {
 	refused 1 "no volume '7'; there are: 1283 1360" convert trace --volume 7
 }
 
+@test "a blkreplay direction is its first letter, and joined loads follow one another" {
+	printf '%s\n' 'start ; sector; length ; op' '0.0 ; 8 ; 8 ;RA ; 0.0 ; 0.0' \
+		'10.0 ; 16 ; 8 ; WS ; 0.0 ; 0.0' >part
+	joined=$(printf '%d.000000000 %d 8 %s\n' 0 8 R 10 16 W 10 8 R 20 16 W)
+	[[ $({ cat part && echo 'Made on 4 May 2012; see README' && cat part; } | listed -) == "$joined" ]]
+	[[ $(cat part part | grep -v start | listed -) == "$joined" ]]
+	# The output of a replay is in order of completion.
+	[[ $(printf '%s ; 8 ; 8 ; R ; 0.1 ; 3.0\n' 1.0 4.0 2.0 | listed - | tail -n 1) == '3.000000000 '* ]]
+}
+
+@test "SYSTOR's requests with no direction are counted and left out" {
+	printf '%s\n' Timestamp,Response,IOType,LUN,Offset,Size 1456095145.1,,,0,512,512 \
+		1456095145.2,0.1,W,0,512,1024 >trace
+	run -0 raidsim analyze trace --json
+	result_holds '.bytes == 1024 and noted("no direction, left out: 1")'
+}
+
+@test "biosnoop is read with every option, from Python and from libbpf" {
+	printf '%s\n' 'TIME(s) COMM PID DISK T SECTOR BYTES P QUE(ms) LAT(ms)' \
+		'0.000000 R 7 9 sda W 8 4096 R 1.00 2.00' \
+		'0.001000 kworker/23:1 9126 R 18446744073709551615 0 ? 0.00 0.61' \
+		'Possibly lost 12 samples' \
+		'0.002000 dd 10 sda R 16 1048576S 0.00 1.00' \
+		'0.003000 jbd2/sda1-8 11 sda FF -1 0 -1.000 0.100' \
+		'0.004000 fstrim 12 sda DS 64 4096 0.100' \
+		'0.005000 jbd2/sda1-8 11 sda FWFSM 32 512 -1.000 1.000' '^C' >trace
+	[[ $(listed trace) == $'0.000000000 8 8 W\n0.004000000 16 2048 R\n0.007000000 32 1 W' ]]
+	refused 0 'biosnoop lost events' analyze trace
+	[[ $output =~ Discards\ +1.*Flushes\ +1 ]]
+}
+
+@test "CloudPhysics is read as text and as vscsi records of both versions" {
+	awk -F , '{ printf "1,5633%09.0f,%s,%d,%d\n", $5 * 1e6, $4 == "w" ? "2a" : 28, $3, $2 }' \
+		requests >text
+	reads_right text
+	perl -F, -e 'print pack "(LLLSSQQ)<", $., $F[3], 1, hex $F[2], 0x100, @F[4, 1]' text >records
+	reads_right records
+	perl -F, -e 'print pack "(SSLLLQQQ)<", hex $F[2], 0x200, $., $F[3], 1, @F[4, 1], 9' text |
+		reads_right -
+	head -c -1 records >short
+	refused 1 'record 2000, at byte 63968: the file ends inside it' analyze short
+}
+
+@test "a trace that no format fits is refused with the nearest, and the line" {
+	sed 's/Write\|Read/X/; 1i A title' msr >trace
+	refused 1 "trace:2: no trace format fits; the nearest is msr, but the direction 'X'" analyze trace
+	cut -d , -f 1-4 alibaba >trace
+	refused 1 'the nearest is alibaba, but expected 5 columns, found 4' analyze trace
+	cut -d ' ' -f 1-7 blkparse >trace
+	refused 1 'the nearest is blkparse' analyze trace
+}
+
 @test "blktrace is read in both versions and both byte orders" {
 	for version in 7 8; do
 		for order in '<' '>'; do
@@ -116,14 +168,6 @@ reads_right() {
 	cat sd*.0 sd*.1 >x.blktrace.blktrace.0
 	reads_right x.blktrace
 	refused 1 'their clocks cannot be merged' convert sd*.0 spc
-}
-
-@test "a trace may be gzipped, and come through a pipe" {
-	gzip <msr >msr.gz
-	reads_right msr.gz
-	gzip <blkparse | reads_right -
-	head -c 5000 msr.gz >short.gz
-	refused 1 'cut short' analyze short.gz
 }
 
 @test "files as people save them read like clean ones" {
@@ -237,9 +281,9 @@ reads_right() {
 	# shellcheck disable=SC2016 # the backquotes are Markdown
 	sed -n 's/,//g; s/^| `\([^`]*\)` | \([0-9]*\) | \([0-9]*\) | \([0-9]*\) |.*/\1 [\2,\3,\4]/p' \
 		"$PUBLIC_TRACES/README.md" >table
-	(($(wc -l <table) >= 9))
+	(($(wc -l <table) >= 13))
 	while read -r name totals; do
-		zcat --force "$PUBLIC_TRACES/$name" | gzip -1 >zipped
+		bzcat --force "$PUBLIC_TRACES/$name" | zcat --force | gzip -1 >zipped
 		copies=("$PUBLIC_TRACES/$name" zipped)
 		if [[ $name != *.blktrace.* ]]; then
 			zcat zipped | iconv -f latin1 -t UTF-16 >wide

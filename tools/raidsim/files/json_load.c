@@ -123,7 +123,7 @@ struct json_object *json_parse(const char *name, const char *text)
 int json_is_next(struct reader *reader)
 {
 	__autofree char *text = NULL;
-	const void *bytes;
+	const void *bytes = "";
 	const char *start;
 	const ssize_t got = reader_decode(reader) ?: reader_peek(reader, READER_PEEK_MAX, &bytes);
 

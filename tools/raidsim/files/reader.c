@@ -106,7 +106,8 @@ static int read_raw(struct reader *reader, char *into, size_t size)
 	reader->bytes += max_t(ssize_t, got, 0);
 	if (reader->bytes <= reader->max_bytes)
 		return (int)got;
-	return error_at(reader_name(reader), 0, "is larger than %s, the limit for this kind of file",
+	return error_at(reader_name(reader), 0,
+			"is larger than %s, the limit for this kind of file",
 			units_size(reader->max_bytes).text);
 }
 
@@ -205,7 +206,8 @@ static int start_decoder(struct reader *reader)
 {
 	reader->decoder = iconv_open("UTF-8", reader->encoding);
 	if ((intptr_t)reader->decoder == -1)
-		return error_errno("cannot decode %s from %s", reader_name(reader), reader->encoding);
+		return error_errno("cannot decode %s from %s", reader_name(reader),
+				   reader->encoding);
 
 	reader->wide = alloc_zeroed(BUFFER_BYTES, 1);
 	reader->wide_bytes = reader->end - reader->next;

@@ -21,31 +21,28 @@
 #define HEAD_BYTES 512
 
 /* Linking libarchive and the dozen libraries behind it would double every verb's start-up. */
-#define FOR_EACH_CALL(each)                      \
-	each(entry_filetype);                    \
-	each(entry_pathname);                    \
-	each(error_string);                      \
-	each(format);                            \
-	each(read_data);                         \
-	each(read_free);                         \
-	each(read_new);                          \
-	each(read_next_header);                  \
-	each(read_open);                         \
-	each(read_support_filter_bzip2);         \
-	each(read_support_filter_gzip);          \
-	each(read_support_filter_lz4);           \
-	each(read_support_filter_xz);            \
-	each(read_support_filter_zstd);          \
-	each(read_support_format_empty);         \
-	each(read_support_format_raw);           \
-	each(read_support_format_tar);           \
-	each(read_support_format_zip_streamable)
-#define DECLARE_CALL(name) typeof(archive_##name) *name
-#define FIND_CALL(name) (found &= !!(libarchive.name = dlsym(library, "archive_" #name)))
-
 static struct {
-	FOR_EACH_CALL(DECLARE_CALL);
+	typeof(archive_entry_filetype) *entry_filetype;
+	typeof(archive_entry_pathname) *entry_pathname;
+	typeof(archive_error_string) *error_string;
+	typeof(archive_format) *format;
+	typeof(archive_read_data) *read_data;
+	typeof(archive_read_free) *read_free;
+	typeof(archive_read_new) *read_new;
+	typeof(archive_read_next_header) *read_next_header;
+	typeof(archive_read_open) *read_open;
+	typeof(archive_read_support_filter_bzip2) *read_support_filter_bzip2;
+	typeof(archive_read_support_filter_gzip) *read_support_filter_gzip;
+	typeof(archive_read_support_filter_lz4) *read_support_filter_lz4;
+	typeof(archive_read_support_filter_xz) *read_support_filter_xz;
+	typeof(archive_read_support_filter_zstd) *read_support_filter_zstd;
+	typeof(archive_read_support_format_empty) *read_support_format_empty;
+	typeof(archive_read_support_format_raw) *read_support_format_raw;
+	typeof(archive_read_support_format_tar) *read_support_format_tar;
+	typeof(archive_read_support_format_zip_streamable) *read_support_format_zip_streamable;
 } libarchive;
+
+#define FIND(name) (libarchive.name = dlsym(library, "archive_" #name))
 
 struct layer {
 	struct archive *archive;
@@ -91,13 +88,15 @@ static bool needs_libarchive(const char *head, size_t size)
 static int load_libarchive(const char *name)
 {
 	void *const library = dlopen(LIBARCHIVE, RTLD_LAZY);
-	bool found = true;
 
-	if (library) {
-		FOR_EACH_CALL(FIND_CALL);
-		if (found)
-			return 0;
-	}
+	if (library && FIND(entry_filetype) && FIND(entry_pathname) && FIND(error_string) &&
+	    FIND(format) && FIND(read_data) && FIND(read_free) && FIND(read_new) &&
+	    FIND(read_next_header) && FIND(read_open) && FIND(read_support_filter_bzip2) &&
+	    FIND(read_support_filter_gzip) && FIND(read_support_filter_lz4) &&
+	    FIND(read_support_filter_xz) && FIND(read_support_filter_zstd) &&
+	    FIND(read_support_format_empty) && FIND(read_support_format_raw) &&
+	    FIND(read_support_format_tar) && FIND(read_support_format_zip_streamable))
+		return 0;
 	return error_at(name, 0, "cannot be unpacked without libarchive: %s",
 			dlerror() ?: "it is too old");
 }
@@ -124,7 +123,8 @@ static ssize_t read_gzip(struct unpacker *unpacker, void *into, size_t size)
 static int refuse(struct unpacker *unpacker, const struct layer *layer)
 {
 	if (!unpacker->failed)
-		error_at(unpacker->name, 0, "cannot be unpacked, and may be damaged or cut short: %s",
+		error_at(unpacker->name, 0,
+			 "cannot be unpacked, and may be damaged or cut short: %s",
 			 libarchive.error_string(layer->archive) ?: "no cause is given");
 	unpacker->failed = true;
 	return ERROR_FAILURE;
@@ -287,7 +287,8 @@ static ssize_t finish_archive(struct unpacker *unpacker)
 ssize_t unpack_read(struct unpacker *unpacker, void *into, size_t size)
 {
 	if (unpacker->inner)
-		return read_layer(unpacker, unpacker->inner, into, size) ?: finish_archive(unpacker);
+		return read_layer(unpacker, unpacker->inner, into, size) ?:
+									   finish_archive(unpacker);
 	if (unpacker->outer)
 		return read_layer(unpacker, unpacker->outer, into, size);
 	return read_gzip(unpacker, into, size);

@@ -46,6 +46,7 @@ static void add(struct names *names, const char *name, const char *suffix)
 		alloc_grow(names->texts, names->count, &names->capacity, sizeof(*names->texts));
 	names->texts[names->count++] =
 		suffix ? alloc_printf("%s_%s", name, suffix) : alloc_string(name);
+	names->bytes += strlen(names->texts[names->count - 1]);
 }
 
 /* Where the name is, or belongs.  Names that share a hash take the indices after it. */

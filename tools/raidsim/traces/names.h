@@ -9,6 +9,7 @@ struct names {
 	char **texts;
 	unsigned int count;
 	size_t capacity;
+	size_t bytes; /* of all the texts */
 	struct sparse numbers; /* by the hash of the name */
 };
 

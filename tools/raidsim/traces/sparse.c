@@ -81,6 +81,34 @@ void *sparse_find(const struct sparse *sparse, u64 index)
 	return *slot ? slot + 1 : NULL;
 }
 
+/* No probe passes a free slot, so from one onwards each element can only move backwards. */
+void sparse_filter(struct sparse *sparse,
+		   bool (*keep)(u64 index, const void *element, void *context), void *context)
+{
+	const size_t slot_bytes = sparse->slot_words * sizeof(u64);
+	size_t start = 0;
+
+	while (sparse->slots[start * sparse->slot_words])
+		start++;
+	for (size_t i = 1; i < capacity(sparse); i++) {
+		u64 *const slot =
+			sparse->slots + ((start + i) & (capacity(sparse) - 1)) * sparse->slot_words;
+		u64 *place = NULL;
+
+		if (!*slot)
+			continue;
+		if (keep(*slot - 1, slot + 1, context))
+			place = probe(sparse, *slot);
+		if (place == slot)
+			continue;
+		if (place)
+			memcpy(place, slot, slot_bytes);
+		else
+			sparse->count--;
+		memset(slot, 0, slot_bytes);
+	}
+}
+
 static int compare_indices(const void *a, const void *b)
 {
 	const u64 left = *(const u64 *)a, right = *(const u64 *)b;

@@ -19,6 +19,9 @@ void sparse_free(struct sparse *sparse);
 void *sparse_touch(struct sparse *sparse, u64 index);
 /* NULL if the element was never touched. */
 void *sparse_find(const struct sparse *sparse, u64 index);
+/* Drops the elements for which @keep returns false. */
+void sparse_filter(struct sparse *sparse,
+		   bool (*keep)(u64 index, const void *element, void *context), void *context);
 /* The indices of all sparse->count elements in ascending order, to be freed. */
 u64 *sparse_indices(const struct sparse *sparse);
 

@@ -6,7 +6,6 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "traces/input.h"
 #include "traces/sorter.h"
 #include "util/alloc.h"
 #include "util/units.h"
@@ -48,11 +47,26 @@ static const char *parse_time_unit(const char *text, void *field)
 	return NULL;
 }
 
+/* Likewise "sectors" as well as "4K". */
+static const char *parse_size_unit(const char *text, void *field)
+{
+	__autofree char *size = alloc_printf("%s%s", isalpha((u8)*text) ? "1" : "", text);
+	u64 *const unit_bytes = field;
+
+	if (units_parse_size(size, unit_bytes) || !*unit_bytes)
+		return "is not a unit such as bytes, sectors or 4K";
+	return NULL;
+}
+
 static const struct option_spec specs[] = {
 	{ "format", OPTION_CHOICE(struct trace_options, format, format_names), .preset = "auto",
 	  .help = "the trace's format" },
 	{ "time-unit", OPTION_CUSTOM(struct trace_options, time_unit_ns, parse_time_unit),
 	  .value_name = "UNIT", .help = "what its times count, if not the format's own unit" },
+	{ "offset-unit", OPTION_CUSTOM(struct trace_options, offset_unit_bytes, parse_size_unit),
+	  .value_name = "UNIT", .help = "what a table's offsets count: bytes, sectors, 4K, ..." },
+	{ "size-unit", OPTION_CUSTOM(struct trace_options, size_unit_bytes, parse_size_unit),
+	  .value_name = "UNIT", .help = "what a table's request sizes count" },
 	{ "volume", OPTION_TEXT(struct trace_options, volume), .value_name = "NAME",
 	  .help = "take only this volume's requests; analyze lists the names" },
 	{ "skip-damaged", OPTION_FLAG(struct trace_options, skip_damaged),
@@ -85,8 +99,13 @@ static struct trace *new_trace(const struct trace_options *options)
 
 static int add_stream(struct trace *trace, struct reader *reader)
 {
-	const struct format_choice choice = { .id = trace->options.format,
-					      .time_unit_ns = trace->options.time_unit_ns };
+	const struct trace_options *const options = &trace->options;
+	const struct format_choice choice = {
+		.id = options->format,
+		.time_unit_ns = options->time_unit_ns,
+		.columns.offset_unit_bytes = options->offset_unit_bytes,
+		.columns.size_unit_bytes = options->size_unit_bytes,
+	};
 	struct trace_facts *const facts = &trace->facts;
 	struct stream *stream;
 
@@ -96,7 +115,7 @@ static int add_stream(struct trace *trace, struct reader *reader)
 				    sizeof(*stream));
 	stream = &trace->streams[trace->nr_streams++];
 	stream->state = HEAD_WANTED;
-	if (input_open(&stream->input, reader, &choice, trace->options.skip_damaged))
+	if (input_open(&stream->input, reader, &choice, options->skip_damaged, &facts->tally))
 		return ERROR_FAILURE;
 	if (facts->format == FORMAT_AUTO) {
 		facts->name = reader_name(reader);
@@ -210,10 +229,8 @@ void trace_close(struct trace *trace)
 
 static int read_head(struct trace *trace, struct stream *stream)
 {
-	const u64 damaged = stream->input.damaged;
 	const int found = input_next(&stream->input, &trace->facts.volumes, &stream->head);
 
-	trace->facts.damaged += stream->input.damaged - damaged;
 	stream->state = found > 0 ? HEAD_READY : HEAD_NONE;
 	return min(found, 0);
 }
@@ -289,9 +306,9 @@ static int finish(struct trace *trace)
 	trace->ended = true;
 	if (!facts->requests)
 		return refuse_empty(trace);
-	if (facts->damaged)
+	if (facts->tally.damaged)
 		error_warn("%s: damaged lines or records skipped: %llu", facts->name,
-			   facts->damaged);
+			   facts->tally.damaged);
 	if (facts->delayed)
 		error_warn("%s: %llu requests lay more than %d places out of order and were given "
 			   "later times; sort the file, or pick a --volume",
@@ -371,9 +388,16 @@ void trace_describe(const struct trace *trace, struct result *result)
 	if (options->speedup && options->speedup != 1)
 		result_setup_number(result, "speedup", "Speed-up", options->speedup);
 	if (options->skip_damaged)
-		result_figure(result, "damaged", "Damaged lines skipped", (double)facts->damaged);
+		result_figure(result, "damaged", "Damaged lines skipped",
+			      (double)facts->tally.damaged);
 	if (facts->empty)
 		result_note(result, "Requests of no bytes, left out: %llu.", facts->empty);
+	if (facts->tally.undirected)
+		result_note(result, "Requests with no direction, left out: %llu.",
+			    facts->tally.undirected);
+	if (facts->tally.restarts)
+		result_note(result, "The clock starts again, so %llu parts follow one another.",
+			    facts->tally.restarts + 1);
 	if (facts->delayed)
 		result_note(result, "Requests too far out of order to keep their time: %llu.",
 			    facts->delayed);

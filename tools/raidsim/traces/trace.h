@@ -7,14 +7,13 @@
 #define RAIDSIM_TRACES_TRACE_H
 
 #include "results/result.h"
-#include "traces/formats/format.h"
-#include "traces/names.h"
+#include "traces/input.h"
 #include "util/options.h"
 
 /* All zeroes reads the whole trace as it was recorded. */
 struct trace_options {
 	enum format_id format;
-	u64 time_unit_ns;
+	u64 time_unit_ns, offset_unit_bytes, size_unit_bytes;
 	const char *volume;
 	bool skip_damaged;
 	/* These two are on the trace's clock, before the speed-up. */
@@ -33,7 +32,7 @@ struct trace_facts {
 	enum format_id format;
 	struct names volumes; /* by number, including those that --volume leaves out */
 	u64 requests; /* given out */
-	u64 damaged; /* skipped on request */
+	struct input_tally tally;
 	u64 empty; /* reads, writes and discards of no bytes, which are left out */
 	u64 delayed; /* too far out of order to be sorted, and given a later time */
 };

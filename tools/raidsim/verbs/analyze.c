@@ -149,7 +149,7 @@ const struct verb verb_analyze = {
 	.max_operands = VERB_ANY_NUMBER,
 	.summary = "describe a block trace, and find the array that suits it",
 	.description =
-		"TRACE may be gzipped, and is - for standard input.  Several are merged by time.\n"
+		"TRACE may be compressed, and is - for standard input.  Several merge by time.\n"
 		"With --members, also shows how that array would serve the writes.  With --model\n"
 		"too, ranks every level and unit that --level and --unit leave open.",
 	.example = "raidsim analyze hm_0.csv.gz --output hm_0.html\n"

@@ -53,6 +53,9 @@ static int copy(const struct settings *settings, struct trace *trace, FILE *out)
 	trace_warn_of_volumes(trace);
 	if (trace_facts(trace)->empty)
 		error_warn("requests of no bytes left out: %llu", trace_facts(trace)->empty);
+	if (trace_facts(trace)->tally.undirected)
+		error_warn("requests with no direction left out: %llu",
+			   trace_facts(trace)->tally.undirected);
 	if (writer.left_out)
 		error_warn("discards and flushes left out, since blkreplay has none: %llu",
 			   writer.left_out);
@@ -79,7 +82,7 @@ const struct verb verb_convert = {
 	.max_operands = VERB_ANY_NUMBER,
 	.summary = "turn a block trace into a fio iolog or a blkreplay load",
 	.description =
-		"TRACE may be gzipped, and is - for standard input.  Several are merged by time.",
+		"TRACE may be compressed, and is - for standard input.  Several merge by time.",
 	.example = "raidsim convert hm_0.csv.gz --device /dev/mapper/test --output hm_0.iolog\n"
 		   "raidsim convert sda.blktrace.0 --to blkreplay --start 1h --duration 10min",
 	.options = options,

@@ -7,6 +7,8 @@
 
 /* A longer list of volumes is left out of the text form. */
 #define VOLUMES_SHOWN_MAX 32
+/* A row takes over 1 KiB of memory on its way to JSON. */
+#define VOLUMES_LISTED_MAX 100000
 
 static const char *const directions[] = { "reads", "writes" };
 
@@ -190,6 +192,9 @@ static void report_footprint(const struct footprint *footprint, struct result *r
 
 	result_figure(result, "working_set_bytes", "Working set",
 		      (double)footprint->windows[FOOTPRINT_WHOLE].pages * FOOTPRINT_PAGE_BYTES);
+	if (footprint->is_estimate)
+		result_note(result, "The working set is too large to count, so it is estimated "
+				    "from a sample of the addresses.");
 	chart->y.log = true;
 	result_column(table, "window_s", "Window");
 	result_column(table, "mean_bytes", "Mean");
@@ -222,9 +227,8 @@ static void report_volumes(const struct analysis *analysis, const struct names *
 	for (size_t i = 0; i < analysis->nr_volumes; i++) {
 		const struct analysis_volume *const volume = &analysis->volumes[i];
 
-		if (!volume->bytes)
+		if (!volume->bytes || ++count > VOLUMES_LISTED_MAX)
 			continue;
-		count++;
 		result_cell_text(table, "%s", names->texts[i]);
 		result_cell(table, (double)volume->requests[0]);
 		result_cell(table, (double)volume->requests[1]);
@@ -232,7 +236,10 @@ static void report_volumes(const struct analysis *analysis, const struct names *
 		result_cell(table, (double)volume->end_bytes);
 	}
 	table->bulky = count < 2 || count > VOLUMES_SHOWN_MAX;
-	if (count > VOLUMES_SHOWN_MAX)
+	if (count > VOLUMES_LISTED_MAX)
+		result_note(result, "The trace has %zu volumes; --json lists the first %d.", count,
+			    VOLUMES_LISTED_MAX);
+	else if (count > VOLUMES_SHOWN_MAX)
 		result_note(result, "The trace has %zu volumes; --json lists them.", count);
 }
 

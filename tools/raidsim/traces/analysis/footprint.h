@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * Denning's working set: the distinct 4 KiB pages that a trace touches in a window of time.
- * The windows of one length lie end to end.  The counts are exact, and memory grows with the
- * pages touched, not with the number of requests.
+ * The windows of one length lie end to end.  The counts are exact until memory is full.
+ * From then on, a window that holds too much follows a sample of the addresses.
  */
 #ifndef RAIDSIM_TRACES_ANALYSIS_FOOTPRINT_H
 #define RAIDSIM_TRACES_ANALYSIS_FOOTPRINT_H
@@ -19,6 +19,7 @@
 struct footprint_window {
 	u64 length_s; /* 0 for the whole trace */
 	u64 start_s;
+	unsigned int level; /* it follows one chunk of pages in 2^level */
 	u64 pages; /* since start_s */
 	u64 peak_pages;
 	u64 total_pages; /* over all windows */
@@ -28,6 +29,8 @@ struct footprint_window {
 
 struct footprint {
 	struct sparse chunks;
+	size_t chunks_max;
+	bool is_estimate;
 	u64 now_s;
 	struct footprint_window windows[FOOTPRINT_WINDOWS];
 };

@@ -105,9 +105,15 @@ static bool is_summary(const struct row *row)
 	return !strcmp(row->fields[0], "Input");
 }
 
+static bool resembles_blkparse(const struct row *row)
+{
+	return row->count > SECONDS && is_device(row->fields[DEVICE]);
+}
+
 const struct format format_blkparse = {
 	.time_unit_ns = NSEC_PER_SEC,
 	.needs_blanks = true,
 	.parse = parse_blkparse,
+	.resembles = resembles_blkparse,
 	.is_prose = is_summary,
 };

@@ -58,7 +58,7 @@ bool blktrace_is_magic(const void *bytes)
 	return recognise(&raw, bytes);
 }
 
-static const char *name_device(struct blktrace *state, u32 device)
+static const char *name_device(struct binary_state *state, u32 device)
 {
 	if (device != state->device || !*state->device_name)
 		snprintf(state->device_name, sizeof(state->device_name), "%u,%u",
@@ -67,7 +67,7 @@ static const char *name_device(struct blktrace *state, u32 device)
 	return state->device_name;
 }
 
-static void decode(struct blktrace *state, const struct raw *raw, struct record *record)
+static void decode(struct binary_state *state, const struct raw *raw, struct record *record)
 {
 	const u64 action = field(raw, raw->layout->action_at, raw->layout->action_bytes);
 	const u64 categories = action >> BLK_TC_SHIFT;
@@ -95,7 +95,7 @@ static void decode(struct blktrace *state, const struct raw *raw, struct record 
 }
 
 /* Returns 1 if all @size bytes were there, else 0 or an error. */
-static int take(struct blktrace *state, struct reader *reader, size_t size, const void **bytes)
+static int take(struct binary_state *state, struct reader *reader, size_t size, const void **bytes)
 {
 	const ssize_t taken = reader_take(reader, size, bytes);
 
@@ -105,7 +105,7 @@ static int take(struct blktrace *state, struct reader *reader, size_t size, cons
 	return (size_t)taken == size;
 }
 
-static int read_record(struct blktrace *state, struct reader *reader, struct raw *raw,
+static int read_record(struct binary_state *state, struct reader *reader, struct raw *raw,
 		       struct record *record)
 {
 	const void *bytes;
@@ -121,7 +121,7 @@ static int read_record(struct blktrace *state, struct reader *reader, struct raw
 	return whole < 0 ? whole : 1;
 }
 
-int blktrace_next(struct blktrace *state, struct reader *reader, struct record *record)
+int blktrace_next(struct binary_state *state, struct reader *reader, struct record *record)
 {
 	for (;;) {
 		const void *magic;

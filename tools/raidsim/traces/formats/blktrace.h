@@ -8,18 +8,8 @@
 
 #define BLKTRACE_MAGIC_BYTES 4
 
-struct blktrace {
-	u64 records; /* the number of the last one read, from 1 */
-	u64 record_offset; /* and where it began */
-	u64 next_offset;
-	const char *problem; /* set if that record is damaged */
-	bool lost; /* the next record has to be searched for */
-	u32 device;
-	char device_name[24];
-};
-
 bool blktrace_is_magic(const void *bytes);
 /* Returns 1 with the zeroed @record filled in or a problem set, 0 at the end, or an error. */
-int blktrace_next(struct blktrace *state, struct reader *reader, struct record *record);
+int blktrace_next(struct binary_state *state, struct reader *reader, struct record *record);
 
 #endif

@@ -83,8 +83,14 @@ static bool parse_iolog(struct row *row, struct format_clock *clock, struct reco
 	return parse_request(row, action, record);
 }
 
+static bool resembles_iolog(const struct row *row)
+{
+	return row->count >= 3 && (*row->fields[0] == '/' || *row->fields[1] == '/');
+}
+
 const struct format format_fio = {
 	.time_unit_ns = NSEC_PER_USEC,
 	.needs_blanks = true,
 	.parse = parse_iolog,
+	.resembles = resembles_iolog,
 };

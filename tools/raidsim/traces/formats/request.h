@@ -35,10 +35,25 @@ static inline bool trace_op_has_data(enum trace_op op)
 /* What a line or a binary record says.  Its time is on the file's own clock. */
 struct record {
 	bool is_request;
+	bool lacks_direction; /* a request, but nobody knows of which kind */
 	struct trace_request request;
 	/* The volume's name, which MSR gives in two parts.  Each may be NULL. */
 	const char *volume;
 	const char *volume_suffix;
+};
+
+/* Where the reading of a binary trace has got to. */
+struct binary_state {
+	u64 records; /* the number of the last one read, from 1 */
+	u64 record_offset; /* and where it began */
+	const char *problem; /* set if that record is damaged */
+
+	unsigned int version; /* vscsi's */
+
+	u64 next_offset; /* blktrace's, as are the rest */
+	bool lost; /* the next record has to be searched for */
+	u32 device;
+	char device_name[24];
 };
 
 #endif

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "traces/formats/row.h"
 
-#include <ctype.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <time.h>
 
 #include "files/csv.h"
 #include "traces/formats/request.h"
-#include "util/alloc.h"
-#include "util/text.h"
+#include "util/units.h"
 
 #define EXPONENT_MAX 40
 #define QUOTED_FIELD_MAX 40
@@ -86,14 +86,8 @@ bool row_refuse(struct row *row, const char *format, ...)
 
 bool row_refuse_field(struct row *row, unsigned int index, const char *name, const char *phrase)
 {
-	__autofree char *valid = NULL;
-	char shown[QUOTED_FIELD_MAX + 1];
-
-	snprintf(shown, sizeof(shown), "%s", row->fields[index]);
-	for (char *c = shown; *c; c++)
-		*c = iscntrl((u8)*c) ? '?' : *c;
-	valid = text_valid_utf8(shown);
-	return row_refuse(row, "the %s '%s' %s", name, valid, phrase);
+	return row_refuse(row, "the %s '%.*s' %s", name, QUOTED_FIELD_MAX, row->fields[index],
+			  phrase);
 }
 
 /* Digits beyond what 64 bits hold are dropped. */
@@ -124,13 +118,24 @@ static bool scan_exponent(const char *text, struct decimal *number)
 	return !*text;
 }
 
-static bool scan_decimal(const char *text, struct decimal *number)
+static bool scan_hex(const char *text, struct decimal *number)
+{
+	const size_t length = strspn(text, "0123456789abcdefABCDEF");
+
+	number->digits = strtoull(text, NULL, 16);
+	return length && length <= 16 && !text[length];
+}
+
+/* Spreadsheets write semicolons exactly where the comma is decimal. */
+static bool scan_decimal(const char *text, char separator, struct decimal *number)
 {
 	*number = (struct decimal){};
+	if (text[0] == '0' && text[1] == 'x')
+		return scan_hex(text + 2, number);
 	if (!is_digit(text[*text == '.']))
 		return false;
 	text = scan_digits(text, number, false);
-	if (*text == '.')
+	if (*text == '.' || (*text == ',' && separator == ';'))
 		text = scan_digits(text + 1, number, true);
 	if (*text == 'e' || *text == 'E')
 		return scan_exponent(text + 1, number);
@@ -156,7 +161,7 @@ static bool read_decimal(struct row *row, unsigned int index, const char *name,
 {
 	const char *const text = row->fields[index];
 
-	if (scan_decimal(text, number))
+	if (scan_decimal(text, row->separator, number))
 		return true;
 	if (!*text)
 		return row_refuse(row, "the %s is missing", name);
@@ -200,18 +205,46 @@ bool row_time(struct row *row, unsigned int index, u64 unit_ns, u64 *time_ns)
 	       row_refuse_field(row, index, "time", "is too large for its unit; see --time-unit");
 }
 
+bool row_date(struct row *row, unsigned int index, u64 *time_ns)
+{
+	const char *rest = strptime(row->fields[index], "%Y-%m-%d", &(struct tm){});
+	struct decimal fraction = {};
+	u64 fraction_ns = 0;
+	struct tm date = {};
+	s64 seconds;
+
+	if (rest)
+		rest = strptime(row->fields[index], *rest == 'T' ? "%FT%T" : "%F %T", &date);
+	if (rest && (*rest == '.' || *rest == ','))
+		rest = scan_digits(rest + 1, &fraction, true);
+	if (rest && *rest)
+		rest = strptime(rest, "%z", &date);
+	seconds = -date.tm_gmtoff;
+	seconds += timegm(&date);
+	if (!rest || *rest || seconds < 0 || seconds > U32_MAX)
+		return row_refuse_field(row, index, "time", "is not like 2024-05-01 12:00:00.25");
+	multiply(fraction, NSEC_PER_SEC, &fraction_ns);
+	*time_ns = seconds * NSEC_PER_SEC + fraction_ns;
+	return true;
+}
+
 bool row_is_number(const struct row *row, unsigned int index)
 {
 	struct decimal number;
 
-	return index < row->count && scan_decimal(row->fields[index], &number);
+	return index < row->count && scan_decimal(row->fields[index], row->separator, &number);
 }
 
-bool row_resembles_data(const struct row *row)
+unsigned int row_count_numbers(const struct row *row)
 {
 	unsigned int numbers = 0;
 
 	for (unsigned int i = 0; i < row->count; i++)
 		numbers += row_is_number(row, i);
-	return numbers >= 3 || row_is_number(row, 0);
+	return numbers;
+}
+
+bool row_resembles_data(const struct row *row)
+{
+	return row_count_numbers(row) >= 3 || row_is_number(row, 0);
 }

@@ -5,7 +5,7 @@
 
 #include "util/error.h"
 
-#define ROW_FIELDS_MAX 16
+#define ROW_FIELDS_MAX 64
 /* The separator that stands for any run of spaces and tabs. */
 #define ROW_BLANKS ' '
 
@@ -29,8 +29,11 @@ bool row_refuse_field(struct row *row, unsigned int index, const char *name, con
 bool row_whole(struct row *row, unsigned int index, const char *name, u64 *value);
 bool row_bytes(struct row *row, unsigned int index, const char *name, u64 unit_bytes, u64 *bytes);
 bool row_time(struct row *row, unsigned int index, u64 unit_ns, u64 *time_ns);
+/* "2024-05-01 12:00:00.25", with or without a T and a zone, as a time since 1970. */
+bool row_date(struct row *row, unsigned int index, u64 *time_ns);
 
 bool row_is_number(const struct row *row, unsigned int index);
+unsigned int row_count_numbers(const struct row *row);
 /* Whether a row that no format reads is a damaged request rather than a title or a header. */
 bool row_resembles_data(const struct row *row);
 
