@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Plans are carried out on a model of one level 5 stripe, with a word for each sector. */
-#include "core/raid/plan.h"
+#include "core/raid/claim.h"
 #include "naive.h"
 
 #define ROUNDS 1500

@@ -3,10 +3,6 @@
 #include "compat.h"
 #include "core/raid/super.h"
 
-/* A request may have this much for each column.  Level 0 locks nothing, and takes more. */
-#define REQUEST_ROWS 8192
-#define LEVEL_0_REQUEST_STRIPES 1024
-
 static const struct {
 	const char *name;
 	bool ordered;
@@ -33,28 +29,12 @@ static int create_workqueues(struct rs_base *base)
 	return 0;
 }
 
-static u32 max_request_sectors(const struct rs_geometry *geo)
-{
-	u64 stripes = max_t(u32, REQUEST_ROWS / geo->unit_sectors, 1);
-
-	if (geo->level == RS_LEVEL_0)
-		stripes = LEVEL_0_REQUEST_STRIPES;
-	return min_t(u64, stripes * geo->stripe_sectors, U32_MAX);
-}
-
-static u64 longest_lock(const struct rs_base *base)
-{
-	const u64 sectors = (u64)base->max_request_sectors + base->geo.stripe_sectors;
-
-	return base->geo.parities ? sectors / base->geo.columns : sectors;
-}
-
 int rs_base_init(struct rs_base *base, struct dm_target *ti, const struct rs_table *table)
 {
 	base->ti = ti;
 	base->geo = table->geo;
 	base->rows = rs_member_rows(&base->geo, ti->len);
-	base->max_request_sectors = max_request_sectors(&base->geo);
+	base->max_request_sectors = rs_max_request_sectors(&base->geo);
 	base->devt = disk_devt(dm_disk(dm_table_get_md(ti->table)));
 	base->writable = dm_table_get_mode(ti->table) & BLK_OPEN_WRITE;
 	base->persistent = !table->value[RS_OPT_VOLATILE];
@@ -64,7 +44,7 @@ int rs_base_init(struct rs_base *base, struct dm_target *ti, const struct rs_tab
 
 	if (rs_stats_init(&base->stats, base->geo.members) || create_workqueues(base))
 		return -ENOMEM;
-	rs_locks_init(&base->locks, longest_lock(base), base->wq[RS_WQ_PIECE]);
+	rs_locks_init(&base->locks, &base->geo, base->wq[RS_WQ_PIECE]);
 	return 0;
 }
 

@@ -9,13 +9,13 @@
 #include <linux/blkdev.h>
 #include <linux/mm.h>
 
-#include "core/raid/layout.h"
+#include "core/raid/cut.h"
 
-#define RS_BLOCK_ROWS 8
 #define RS_BLOCK_BYTES (RS_BLOCK_ROWS << SECTOR_SHIFT)
 
 /* So that a strip fits one bio. */
 #define RS_MAX_STRIP_BLOCKS BIO_MAX_VECS
+static_assert(RS_PIECE_ROWS / RS_BLOCK_ROWS <= RS_MAX_STRIP_BLOCKS);
 
 struct rs_stripe_buffer {
 	struct page **blocks; /* strip after strip */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Range locks.  They are granted in order of arrival, and only ranges that
- * overlap wait for each other.  Nobody sleeps here: a waiter leaves a work item.
+ * Range locks, in the order that core/raid/claim.h gives them.  Nobody sleeps
+ * here: a waiter leaves a work item.
  */
 #ifndef RS_ARRAY_LOCK_H
 #define RS_ARRAY_LOCK_H
@@ -9,34 +9,27 @@
 #include <linux/spinlock.h>
 #include <linux/workqueue.h>
 
-#include "core/raid/layout.h"
+#include "core/raid/claim.h"
 
-#define RS_LOCK_BUCKETS 256
-
-/* Ranges hash to buckets by zone.  None is longer than a zone, so it has two at most. */
 struct rs_locks {
 	u32 zone_shift;
 	struct workqueue_struct *wq; /* takes the work of a lock that had to wait */
 	struct rs_lock_bucket {
-		spinlock_t lock; /* guards claims */
-		struct list_head claims; /* oldest first */
+		spinlock_t lock; /* guards the claims */
+		struct rs_claim *oldest;
 	} ____cacheline_aligned_in_smp buckets[RS_LOCK_BUCKETS];
 };
 
 struct rs_lock {
 	/* Set by the owner. */
-	struct rs_span span;
-	bool shared;
+	struct rs_range range;
 	struct work_struct *granted;
 
-	atomic_t blockers; /* older claims that conflict */
-	struct rs_claim {
-		struct list_head link;
-		struct rs_lock *lock;
-	} claims[2];
+	atomic_t waiting; /* claims that have blockers */
 };
 
-void rs_locks_init(struct rs_locks *locks, u64 longest_span, struct workqueue_struct *wq);
+void rs_locks_init(struct rs_locks *locks, const struct rs_geometry *geo,
+		   struct workqueue_struct *wq);
 
 /* Returns whether the lock is held.  If not, lock->granted is queued once it is. */
 bool rs_lock_acquire(struct rs_locks *locks, struct rs_lock *lock);

@@ -23,7 +23,7 @@ static void hand_to_worker(struct rs_io *io, struct llist_node *newest, struct l
 
 static bool merges(const struct rs_io *io)
 {
-	return io->base->geo.parities && rs_setting(io->base, RS_OPT_WRITE_MERGE);
+	return rs_batch_merges(&io->base->geo, rs_setting(io->base, RS_OPT_WRITE_MERGE));
 }
 
 static struct rs_request *request_at(const struct list_head *link)
@@ -38,8 +38,8 @@ static int compare_starts(void *unused, const struct list_head *a, const struct 
 
 static bool continues(const struct rs_request *request, const struct rs_request *next)
 {
-	return request->op == RS_OP_WRITE && next->op == RS_OP_WRITE &&
-	       request->sectors.end == next->sectors.start &&
+	return rs_requests_merge(request->sectors, next->sectors,
+				 request->op == RS_OP_WRITE && next->op == RS_OP_WRITE) &&
 	       !((request->bio->bi_opf ^ next->bio->bi_opf) & REQ_FUA) &&
 	       request->bio->bi_ioprio == next->bio->bi_ioprio;
 }

@@ -65,12 +65,6 @@ static bool remap(struct rs_request *request, u32 sectors)
 	return true;
 }
 
-static void cut_at_stripe(const struct rs_io *io, struct bio *bio, u64 start)
-{
-	dm_accept_partial_bio(bio,
-			      io->base->max_request_sectors - start % io->base->geo.stripe_sectors);
-}
-
 int rs_io_map(struct rs_io *io, struct bio *bio)
 {
 	struct dm_target *ti = io->base->ti;
@@ -80,7 +74,7 @@ int rs_io_map(struct rs_io *io, struct bio *bio)
 	u32 sectors;
 
 	if (unlikely(bio_sectors(bio) > io->base->max_request_sectors))
-		cut_at_stripe(io, bio, start);
+		dm_accept_partial_bio(bio, rs_long_request_head(&io->base->geo, start));
 	sectors = bio_sectors(bio);
 	bio->bi_opf &= ~OPTIONAL_FLAGS;
 
@@ -100,8 +94,8 @@ int rs_io_map(struct rs_io *io, struct bio *bio)
 
 	if (op != RS_OP_READ && unlikely(READ_ONCE(io->members->failed)))
 		bio_io_error(bio);
-	else if (op == RS_OP_WRITE && io->base->geo.level != RS_LEVEL_0 &&
-		 (io->base->geo.parities || rs_setting(io->base, RS_OPT_WRITE_COPY)))
+	else if (op == RS_OP_WRITE &&
+		 rs_writes_in_pieces(&io->base->geo, rs_setting(io->base, RS_OPT_WRITE_COPY)))
 		rs_batch_add(request);
 	else
 		rs_direct_start(request);

@@ -131,8 +131,8 @@ static void submit(struct rs_piece *piece, enum stage stage, u64 members, rs_pha
 	const struct rs_io *io = piece->task.io;
 	const struct rs_plan *plan = &piece->space.plan;
 	struct rs_io_group *group = &piece->task.group;
-	const bool urgent = stage == WRITE_NEW && plan->read &&
-			    rs_setting(io->base, RS_OPT_PARITY_SCHEDULE) == RS_SCHEDULE_PRIORITY;
+	const bool urgent = stage == WRITE_NEW &&
+			    rs_plan_is_urgent(plan, rs_setting(io->base, RS_OPT_PARITY_SCHEDULE));
 
 	piece->stage = stage;
 	piece->task.next = next;
@@ -256,8 +256,7 @@ static void begin_accesses(struct rs_task *task)
 		rs_workspace_xor(&piece->space);
 		rs_task_lap(task, RS_PHASE_XOR);
 		submit(piece, WRITE_NEW, plan->write, written);
-	} else if (plan->method == RS_METHOD_RMW && plan->read == plan->write &&
-		   rs_setting(task->io->base, RS_OPT_PARITY_SCHEDULE) == RS_SCHEDULE_HOLD) {
+	} else if (rs_plan_holds(plan, rs_setting(task->io->base, RS_OPT_PARITY_SCHEDULE))) {
 		submit(piece, HOLD, plan->read, held_update_done);
 	} else {
 		submit(piece, READ_OLD, plan->read, pre_read);
@@ -306,23 +305,6 @@ static bool plan_read(struct rs_piece *piece)
 			    rs_members_unreadable(io->members, piece->task.rows));
 }
 
-static void clip_to_pass(struct rs_piece *piece)
-{
-	const u64 pass_rows = RS_MAX_STRIP_BLOCKS * RS_BLOCK_ROWS;
-	struct rs_plan *plan = &piece->space.plan;
-	struct rs_span rows = { piece->next_row, piece->task.rows.end };
-
-	if (likely(rows.start == piece->task.rows.start &&
-		   rows.end - round_down(rows.start, RS_BLOCK_ROWS) <= pass_rows))
-		return;
-
-	/* There may be a gap between two bands. */
-	rs_plan_clip(plan, rows);
-	rows.start = rs_plan_rows(plan).start;
-	rows.end = round_down(rows.start, RS_BLOCK_ROWS) + pass_rows;
-	rs_plan_clip(plan, rows);
-}
-
 static void plan_pass(struct rs_task *task)
 {
 	struct rs_piece *piece = piece_of(task);
@@ -338,7 +320,7 @@ static void plan_pass(struct rs_task *task)
 	}
 
 	task->outcome.method = piece->space.plan.method;
-	clip_to_pass(piece);
+	rs_clip_to_pass(&piece->space.plan, piece->next_row);
 	if (likely(rs_workspace_get(&piece->space)))
 		begin_accesses(task);
 	else

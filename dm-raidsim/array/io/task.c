@@ -40,7 +40,7 @@ static void locked(struct rs_task *task)
 	struct rs_io *io = task->io;
 
 	rs_task_lap(task, RS_PHASE_LOCK);
-	if (!task->lock.shared) {
+	if (!task->lock.range.shared) {
 		rs_metadata_before_write(io->meta);
 		if (!rs_bitmap_start_write(&io->meta->bitmap, task->rows)) {
 			task->next = marked;
@@ -56,8 +56,8 @@ void rs_task_enter(struct rs_task *task, struct rs_span sectors, bool write, rs_
 	struct rs_io *io = task->io;
 
 	task->rows = rs_touched_rows(&io->base->geo, sectors);
-	task->lock.span = rs_lock_span(&io->base->geo, sectors);
-	task->lock.shared = !write;
+	task->lock.range.span = rs_lock_span(&io->base->geo, sectors);
+	task->lock.range.shared = !write;
 	task->lock.granted = &task->waiter.work;
 	task->guarded = next;
 	task->next = locked;
@@ -76,7 +76,7 @@ static void unlock(struct rs_task *task)
 {
 	struct rs_io *io = task->io;
 
-	if (!task->lock.shared) {
+	if (!task->lock.range.shared) {
 		rs_task_lap(task, RS_PHASE_BITMAP);
 		rs_bitmap_end_write(&io->meta->bitmap, task->rows);
 		if (READ_ONCE(io->members->failed))
@@ -89,7 +89,7 @@ static void unlock(struct rs_task *task)
 void rs_task_leave(struct rs_task *task, rs_phase_fn next)
 {
 	task->guarded = next;
-	if (task->lock.shared)
+	if (task->lock.range.shared)
 		unlock(task);
 	else
 		rs_task_await_metadata(task, unlock);

@@ -29,12 +29,6 @@ struct rs_workspace {
 	struct page *inline_blocks[RS_INLINE_BLOCKS];
 };
 
-static inline struct rs_span rs_plan_rows(const struct rs_plan *plan)
-{
-	return (struct rs_span){ plan->bands[0].rows.start,
-				 plan->bands[plan->nr_bands - 1].rows.end };
-}
-
 /* Takes memory for the plan and, for a write, fills it.  Fails if memory is short. */
 bool rs_workspace_get(struct rs_workspace *space);
 

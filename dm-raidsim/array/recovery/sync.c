@@ -129,7 +129,7 @@ static void lock_rows(struct rs_sync *sync, struct rs_span rows)
 		rows.start = rows.start / geo->unit_sectors * geo->stripe_sectors;
 		rows.end = DIV_ROUND_UP(rows.end, geo->unit_sectors) * geo->stripe_sectors;
 	}
-	sync->lock.span = rows;
+	sync->lock.range.span = rows;
 	if (!rs_lock_acquire(&sync->base->locks, &sync->lock))
 		while (!wait_for_completion_timeout(&sync->locked, 10 * HZ))
 			;

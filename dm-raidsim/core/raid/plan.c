@@ -20,26 +20,6 @@ const char *const rs_write_policy_names[RS_WRITE_POLICIES] = {
 	[RS_WRITE_RECONSTRUCT] = "reconstruct",
 };
 
-u64 rs_piece_end(const struct rs_geometry *geo, struct rs_span sectors)
-{
-	const u64 length = sectors.end - sectors.start;
-	u64 stripes;
-	u32 offset;
-
-	div_u64_rem(sectors.start, geo->stripe_sectors, &offset);
-	if (offset || length <= geo->stripe_sectors)
-		return sectors.start + min_t(u64, length, geo->stripe_sectors - offset);
-
-	stripes =
-		min_t(u64, div_u64(length, geo->stripe_sectors), RS_PIECE_ROWS / geo->unit_sectors);
-	return sectors.start + max_t(u64, stripes, 1) * geo->stripe_sectors;
-}
-
-struct rs_span rs_lock_span(const struct rs_geometry *geo, struct rs_span sectors)
-{
-	return geo->parities ? rs_touched_rows(geo, sectors) : sectors;
-}
-
 static void add_band(struct rs_plan *plan, u64 start, u64 end, u64 data)
 {
 	if (start < end && data)

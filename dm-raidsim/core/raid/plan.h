@@ -10,6 +10,7 @@
 #ifndef RS_CORE_PLAN_H
 #define RS_CORE_PLAN_H
 
+#include "hostq.h"
 #include "layout.h"
 
 /* Tracepoints carry these values: add new ones at the end. */
@@ -37,9 +38,6 @@ enum rs_write_policy {
 extern const char *const rs_method_names[RS_METHODS];
 extern const char *const rs_write_policy_names[RS_WRITE_POLICIES];
 
-/* A run of whole stripes has at most this many rows, unless it is one stripe. */
-#define RS_PIECE_ROWS 2048
-
 #define RS_MAX_BANDS 3
 
 /* What the planner must know of the array, for the rows of one piece. */
@@ -66,15 +64,24 @@ struct rs_plan {
 	struct rs_band bands[RS_MAX_BANDS]; /* in row order */
 };
 
-/* Where the first piece of @sectors ends. */
-u64 rs_piece_end(const struct rs_geometry *geo, struct rs_span sectors);
+static inline struct rs_span rs_plan_rows(const struct rs_plan *plan)
+{
+	return (struct rs_span){ plan->bands[0].rows.start,
+				 plan->bands[plan->nr_bands - 1].rows.end };
+}
 
-/*
- * What a write locks.  Parity ties a row's sectors together, so level 5 locks
- * rows; copies need only agree on the order of writes that really overlap, so
- * the other levels lock array sectors.
- */
-struct rs_span rs_lock_span(const struct rs_geometry *geo, struct rs_span sectors);
+/* Whether its members are held from pre-read to write; see RS_SCHEDULE_HOLD. */
+static inline bool rs_plan_holds(const struct rs_plan *plan, enum rs_parity_schedule schedule)
+{
+	return schedule == RS_SCHEDULE_HOLD && plan->method == RS_METHOD_RMW &&
+	       plan->read == plan->write;
+}
+
+/* Whether its writes go ahead of what is queued. */
+static inline bool rs_plan_is_urgent(const struct rs_plan *plan, enum rs_parity_schedule schedule)
+{
+	return schedule == RS_SCHEDULE_PRIORITY && plan->read;
+}
 
 /*
  * Both return false if the members that are left cannot serve the piece.

@@ -3,7 +3,7 @@
 #ifndef SIM_LOCKS_H
 #define SIM_LOCKS_H
 
-#include "core/raid/layout.h"
+#include "core/raid/claim.h"
 
 struct lock {
 	struct rs_span span;

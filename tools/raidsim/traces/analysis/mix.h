@@ -3,7 +3,7 @@
 #ifndef RAIDSIM_TRACES_ANALYSIS_MIX_H
 #define RAIDSIM_TRACES_ANALYSIS_MIX_H
 
-#include "core/raid/plan.h"
+#include "core/raid/cut.h"
 #include "results/result.h"
 #include "traces/formats/request.h"
 
