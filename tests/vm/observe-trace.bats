@@ -38,6 +38,34 @@ load ../lib/result
 				$lane[.].ts + 0.001))'
 }
 
+@test "run gives fio's figures in any of its forms, and none that fio did not measure" {
+	for option in unified_rw_reporting={1,both}; do
+		job '[load]' 'rw=randrw' 'number_ios=20' "$option"
+		raidsim run job.fio a --output result.json
+		holds '.fio_requests == 20' '.fio_mean_ms as $fio | .mean_ms | near($fio)'
+	done
+	job 'rw=randrw' 'number_ios=20' '[timed]' '[untimed]' 'gtod_reduce=1'
+	raidsim run job.fio a --output result.json
+	holds '.fio_requests == 40 and .fio_mean_ms == null' 'any(.notes[]; test("did not time"))'
+	job 'rw=randrw' 'number_ios=20' '[counted]' '[uncounted]' 'stats=0'
+	raidsim run job.fio a --output result.json
+	holds '.reads + .writes == 40 and .fio_requests == null and .fio_mean_ms == null'
+}
+
+@test "a run that is cut short has fio's figures, and fio's log and errors name the array" {
+	job '[load]' 'rw=read' 'numjobs=2' 'time_based' 'runtime=1h'
+	raidsim run job.fio a --duration 1s --output result.json
+	holds '.fio_requests == .reads and .reads > 0'
+	job '[load]' 'rw=read' 'number_ios=1' 'write_iolog=log'
+	raidsim run job.fio a
+	grep -q '/dev/mapper/a read' log
+	raidsim fail a 0
+	raidsim fail a 1 --force
+	job '[load]' 'rw=read'
+	run -1 raidsim run job.fio a
+	[[ $output == *"error on file /dev/mapper/a"* ]]
+}
+
 @test "trace names the member that straggles, and the lock that writes wait for" {
 	raidsim fault a 3 delay 50ms on read
 	job '[load]' 'rw=read' 'bs=256k' 'number_ios=40'

@@ -6,6 +6,7 @@
 # An array among the rest of a system: module loading, udev, LVM and dm-crypt.
 
 load lib/common
+load ../lib/result
 
 teardown() {
 	clean_up
@@ -55,10 +56,43 @@ survives_member_loss() {
 	[[ $(ipcs -s) != *0x* ]]
 }
 
-@test "a logical volume on an array is aligned to its stripes and survives a member's loss" {
+@test "udev does not probe between the jobs of a run, and a trace leaves its probes out" {
+	cd "$BATS_TEST_TMPDIR"
+	start_udev
+	raidsim create a --level 5 --null 3
+	printf '%s\n' '[global]' direct=1 rw=randwrite number_ios=10 stonewall '[a]' '[b]' >job.fio
+	udevadm settle
+	raidsim run job.fio a --output result.json
+	holds '.reads == 0 and .writes == 20' 'all(.notes[]; test("udev") | not)'
+
+	raidsim trace a --output result.json -- \
+		sh -c 'fio --filename /dev/mapper/a job.fio && udevadm settle'
+	holds '.reads == 0 and .writes == 20' 'row("purposes"; "request").reads == 0' \
+		'any(.notes[]; test("udev probed"))'
+}
+
+# Usage: configure_lvm [SETTING]
+configure_lvm() {
 	export LVM_SYSTEM_DIR=$BATS_TEST_TMPDIR
-	echo 'activation { udev_sync = 0 udev_rules = 0 monitoring = 0 }
-		devices { obtain_device_list_from_udev = 0 }' >"$LVM_SYSTEM_DIR/lvm.conf"
+	echo "activation { udev_sync = 0 udev_rules = 0 monitoring = 0 }
+		devices { obtain_device_list_from_udev = 0 ${1-} }" >"$LVM_SYSTEM_DIR/lvm.conf"
+}
+
+@test "the manual's filter keeps LVM from seeing a volatile array's members as duplicates" {
+	configure_lvm
+	loop_members 2 16M
+	raidsim create a --level 1 --volatile --faults "${members[@]}"
+	pvcreate /dev/mapper/a
+	run pvs
+	[[ $output == *"Not using device"* ]]
+	configure_lvm "$(grep 'global_filter =' "$top/Documentation/other-programs.rst" |
+		sed 's/sd\[b-d\]/loop[0-9]/')"
+	run pvs
+	[[ $output == */dev/mapper/a* && $output != *"Not using device"* ]]
+}
+
+@test "a logical volume on an array is aligned to its stripes and survives a member's loss" {
+	configure_lvm
 	raidsim create a --level 5 --unit 64K --ram 4x16M
 	vgcreate group /dev/mapper/a
 	(($(pvs --noheadings --nosuffix --units b --options pe_start /dev/mapper/a) % (192 << 10) == 0))

@@ -51,9 +51,9 @@ load lib/tool
 }
 
 @test "members full of noise are made consistent, unless they are assumed clean" {
-	ram_members 3 2M
+	ram_members 3 12M
 	for case in ":0" "--volatile:0" "--assume-clean:16"; do
-		scribble /dev/ram1 300 16
+		scribble /dev/ram1 1600 16 # between the ends that create zeroes
 		raidsim create a --force ${case%:*} "${members[@]}"
 		says "\"mismatches\": ${case#*:}," raidsim scrub a --wait --json
 		raidsim remove a
@@ -162,4 +162,49 @@ load lib/tool
 	raidsim remove a
 	nothing_left
 	refused "there is no array 'a'" remove a
+}
+
+# Usage: partition DEVICE
+# One partition of 12 MiB where fdisk would put it, which is an array's data offset, with swap.
+partition() {
+	printf '\0\0\0\0\x83\0\0\0\0\x08\0\0\0\x60\0\0' |
+		dd of="$1" bs=1 seek=446 conv=notrunc status=none
+	printf '\x55\xaa' | dd of="$1" bs=1 seek=510 conv=notrunc,fsync status=none
+	partx --add "$1"
+	mkswap --quiet "$1"p1
+}
+
+@test "a new array is blank, and its members' partitions are gone" {
+	loop_members 3 16M
+	for how in "--level 5" "--level 1 --assume-clean" "--level 0 --volatile"; do
+		partition "${members[0]}"
+		# shellcheck disable=SC2086 # words
+		raidsim create a --force $how "${members[@]}"
+		run -2 blkid --probe $A
+		[[ ! -e ${members[0]}p1 ]]
+		raidsim remove a
+	done
+
+	# Nor does an earlier array show through, at either end, unless that is asked for.
+	raidsim create a --level 5 --force "${members[@]}"
+	mkswap --quiet $A
+	scribble $A $(($(blockdev --getsz $A) / 8 - 1)) 1
+	raidsim remove a
+	raidsim create a --level 5 --force --assume-clean "${members[@]}"
+	says swap blkid --probe $A
+	raidsim remove a
+	raidsim create a --level 5 --force "${members[@]}"
+	cmp --bytes "$(blockdev --getsize64 $A)" $A /dev/zero
+}
+
+@test "a disk with an open partition is refused, and a replacement loses its partitions" {
+	loop_members 3 16M
+	mkswap --quiet "${members[0]}"
+	partition "${members[2]}"
+	refused "partition loop*p1 is open" create a --force "${members[@]}" 4<"${members[2]}p1"
+	says swap blkid --probe "${members[0]}"
+
+	raidsim create a --level 1 --force --assume-clean "${members[@]:0:2}"
+	raidsim replace a 1 "${members[2]}" --force
+	[[ ! -e ${members[2]}p1 ]]
 }

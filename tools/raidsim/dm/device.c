@@ -5,6 +5,7 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/blkpg.h>
 #include <linux/fs.h>
 #include <linux/loop.h>
 #include <linux/major.h>
@@ -25,18 +26,20 @@
 
 /* Short enough for Ctrl-C to be felt at once on a spinning disk. */
 #define ZERO_STEP_BYTES (16 * MIB)
+/* udev opens a partition for a moment, to probe it. */
+#define BUSY_WAIT_NS (100 * NSEC_PER_MSEC)
+#define BUSY_TRIES 30
 
 static char *sysfs_path(dev_t dev, const char *entry)
 {
 	return alloc_printf("/sys/dev/block/%u:%u/%s", major(dev), minor(dev), entry);
 }
 
-/* The first line of an attribute, to be freed, or NULL. */
-static char *read_attribute(dev_t dev, const char *entry)
+char *device_attribute(dev_t dev, const char *entry)
 {
 	__autofree char *path = sysfs_path(dev, entry);
 	FILE *file = fopen(path, "re");
-	char line[MAPPER_NAME_SIZE + 1];
+	char line[256];
 	bool found;
 
 	if (!file)
@@ -48,14 +51,14 @@ static char *read_attribute(dev_t dev, const char *entry)
 
 u32 device_block_bytes(dev_t dev)
 {
-	__autofree char *text = read_attribute(dev, "queue/logical_block_size");
+	__autofree char *text = device_attribute(dev, "queue/logical_block_size");
 
 	return text ? (u32)strtoul(text, NULL, 10) : 0;
 }
 
 void device_path(dev_t dev, char path[MAPPER_PATH_SIZE])
 {
-	__autofree char *mapped = read_attribute(dev, "dm/name");
+	__autofree char *mapped = device_attribute(dev, "dm/name");
 	__autofree char *link = sysfs_path(dev, "");
 	__autofree char *directory = realpath(link, NULL);
 
@@ -107,7 +110,7 @@ static char *describe_holder(dev_t dev)
 		return NULL;
 	while (!text && (holder = readdir(holders))) {
 		__autofree char *entry = alloc_printf("holders/%s/dev", holder->d_name);
-		__autofree char *number = read_attribute(dev, entry);
+		__autofree char *number = device_attribute(dev, entry);
 		char path[MAPPER_PATH_SIZE];
 
 		if (holder->d_name[0] == '.' || !number)
@@ -226,7 +229,49 @@ int device_check_writable(const char *path, bool force)
 	return force ? 0 : device_check_blank(path);
 }
 
-static int zero_one(const struct device *device, u64 bytes, struct progress *progress,
+static int delete_partition(const struct device *device, int fd, const char *name)
+{
+	__autofree char *entry = alloc_printf("%s/partition", name);
+	__autofree char *number = *name == '.' ? NULL : device_attribute(device->dev, entry);
+	struct blkpg_partition partition = { .pno = (int)strtol(number ?: "0", NULL, 10) };
+	const struct blkpg_ioctl_arg request = { BLKPG_DEL_PARTITION, 0, sizeof(partition),
+						 &partition };
+
+	for (int tries = 1; number && ioctl(fd, BLKPG, &request) && errno != ENXIO; tries++) {
+		if (errno != EBUSY)
+			return error_errno("cannot remove the partition %s", name);
+		if (tries == BUSY_TRIES)
+			return error_report(
+				"%s is in use, as its partition %s is open; it must be free, even with --force",
+				device->path, name);
+		if (interrupt_sleep(BUSY_WAIT_NS))
+			return ERROR_FAILURE;
+	}
+	return 0;
+}
+
+/* One by one, since BLKRRPART does not work on every disk that has partitions. */
+int device_drop_partitions(const struct device *device)
+{
+	__autofree char *directory = sysfs_path(device->dev, "");
+	const int fd = open_unclaimed(device->path, device->dev, O_RDONLY);
+	const struct dirent *entry;
+	DIR *entries;
+	int result = 0;
+
+	if (fd < 0)
+		return fd;
+	entries = opendir(directory);
+	while (!result && entries && (entry = readdir(entries)))
+		if (entry->d_type == DT_DIR)
+			result = delete_partition(device, fd, entry->d_name);
+	if (entries)
+		closedir(entries);
+	close(fd);
+	return result;
+}
+
+static int zero_one(const struct device *device, u64 start, u64 bytes, struct progress *progress,
 		    u64 done_bytes)
 {
 	const int fd = open_unclaimed(device->path, device->dev, O_WRONLY);
@@ -235,7 +280,7 @@ static int zero_one(const struct device *device, u64 bytes, struct progress *pro
 	if (fd < 0)
 		return fd;
 	for (u64 offset = 0; offset < bytes && !result; offset += ZERO_STEP_BYTES) {
-		const u64 range[] = { offset, min(bytes - offset, ZERO_STEP_BYTES) };
+		const u64 range[] = { start + offset, min(bytes - offset, ZERO_STEP_BYTES) };
 
 		progress_update(progress, done_bytes + offset);
 		if (ioctl(fd, BLKZEROOUT, range))
@@ -249,7 +294,7 @@ static int zero_one(const struct device *device, u64 bytes, struct progress *pro
 	return result;
 }
 
-int device_zero(const struct device devices[], unsigned int count, u64 sectors)
+int device_zero(const struct device devices[], unsigned int count, u64 first, u64 sectors)
 {
 	const u64 bytes = sectors * SECTOR_BYTES;
 	struct progress progress;
@@ -257,7 +302,7 @@ int device_zero(const struct device devices[], unsigned int count, u64 sectors)
 
 	progress_start(&progress, "zeroing", count * bytes);
 	for (unsigned int i = 0; i < count && !result; i++)
-		result = zero_one(&devices[i], bytes, &progress, i * bytes);
+		result = zero_one(&devices[i], first * SECTOR_BYTES, bytes, &progress, i * bytes);
 	progress_clear();
 	return result;
 }

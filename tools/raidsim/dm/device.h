@@ -26,8 +26,10 @@ int device_check_blank(const char *path);
 /* For a verb about to write to @path: it must be unclaimed, and blank unless @force. */
 int device_check_writable(const char *path, bool force);
 
-/* Zeroes the first @sectors of each device, with a progress bar. */
-int device_zero(const struct device devices[], unsigned int count, u64 sectors);
+/* Has the kernel forget the device's partitions, and fails if one is open.  Writes nothing. */
+int device_drop_partitions(const struct device *device);
+/* Zeroes @sectors of each device from sector @first on, with a progress bar. */
+int device_zero(const struct device devices[], unsigned int count, u64 first, u64 sectors);
 
 /* "/dev/sdb" or "/dev/mapper/NAME". */
 void device_path(dev_t dev, char path[MAPPER_PATH_SIZE]);
@@ -35,6 +37,8 @@ void device_path(dev_t dev, char path[MAPPER_PATH_SIZE]);
 dev_t device_parse_number(const char *text);
 /* "mounted on /mnt" or "in use by /dev/md0", to be freed; NULL if it is neither. */
 char *device_describe_user(dev_t dev);
+/* The first line of a file in its sysfs directory, to be freed, or NULL. */
+char *device_attribute(dev_t dev, const char *entry);
 /* Its logical block size, or 0 if it is gone. */
 u32 device_block_bytes(dev_t dev);
 

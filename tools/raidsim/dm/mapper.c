@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <libdevmapper.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <sys/sysmacros.h>
 #include <sys/syslog.h>
@@ -33,6 +34,12 @@ static __printf(5, 6) void take_complaint(int level, const char *file, int line,
 	va_start(args, fmt);
 	vsnprintf(complaint, sizeof(complaint), fmt, args);
 	va_end(args);
+}
+
+/* A watchdog closes what it inherits, so the library has to open its control node again. */
+__attribute__((constructor)) static void release_at_fork(void)
+{
+	pthread_atfork(NULL, NULL, dm_lib_release);
 }
 
 static struct dm_task *new_unnamed_task(int type)

@@ -10,12 +10,14 @@
 #include "util/alloc.h"
 #include "util/interrupt.h"
 #include "util/text.h"
+#include "util/watchdog.h"
 
 struct output {
 	struct output *next;
 	FILE *stream;
 	char *path;
 	char *draft_path; /* NULL for a pipe or a terminal, which is written directly */
+	pid_t watchdog;
 };
 
 /* The signal handler walks this, so it changes only while signals are held. */
@@ -70,6 +72,11 @@ static void discard_drafts(void)
 			unlink(output->draft_path);
 }
 
+static void discard_draft(void *path)
+{
+	unlink(path);
+}
+
 static mode_t new_file_mode(void)
 {
 	const mode_t mask = umask(0);
@@ -95,6 +102,7 @@ static FILE *open_draft(const char *path, mode_t mode)
 		return NULL;
 	}
 	interrupt_set_last_cleanup(discard_drafts);
+	output->watchdog = watchdog_start(discard_draft, output->draft_path);
 	fchmod(fd, mode);
 	output->stream = alloc_check(fdopen(fd, "w"));
 	output->next = outputs;
@@ -112,7 +120,7 @@ static FILE *open_stream(const char *path)
 		return NULL;
 	}
 	output = alloc_zeroed(1, sizeof(*output));
-	*output = (struct output){ outputs, stream, alloc_string(path), NULL };
+	*output = (struct output){ .next = outputs, .stream = stream, .path = alloc_string(path) };
 	outputs = output;
 	return stream;
 }
@@ -168,6 +176,7 @@ static int finish(struct output *output, int result)
 		result = error_errno("cannot replace %s", output->path);
 	if (result)
 		unlink(output->draft_path);
+	watchdog_cancel(output->watchdog);
 	return result;
 }
 

@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "fio/fio.h"
 
+#include <fcntl.h>
 #include <math.h>
 #include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include "files/json.h"
 #include "util/alloc.h"
@@ -17,6 +20,47 @@ static void release(struct fio *fio)
 	free(fio->child.output);
 	free(fio->child.errors);
 	free(fio->argv);
+	free(fio->input);
+	if (*fio->alias)
+		close(fio->alias_fd);
+}
+
+/* A copy, to be freed, with @new for each @old. */
+static char *replace_all(const char *text, const char *old, const char *new)
+{
+	char *copy;
+	size_t size;
+	FILE *out = alloc_check(open_memstream(&copy, &size));
+
+	for (const char *found; (found = strstr(text, old)); text = found + strlen(old))
+		fprintf(out, "%.*s%s", (int)(found - text), text, new);
+	fputs(text, out);
+	fclose(out);
+	return copy;
+}
+
+/*
+ * udev reads a device whenever a writer closes it, and so would move the heads during
+ * the next job.  It watches the node, not the device, so fio gets a node of its own,
+ * which has no name.  An iolog that fio writes must have the real name, though.
+ */
+static void use_alias(struct fio *fio)
+{
+	__autofree char *path = alloc_printf("/dev/.raidsim-%d", getpid());
+	__autofree char *real = alloc_printf("=%s\n", fio->device);
+	__autofree char *alias = NULL;
+	struct stat node;
+
+	if (strstr(fio->job_text, "write_iolog") || stat(fio->device, &node) ||
+	    mknod(path, S_IFBLK | 0600, node.st_rdev))
+		return;
+	fio->alias_fd = open(path, O_RDONLY | O_CLOEXEC);
+	unlink(path);
+	if (fio->alias_fd < 0)
+		return;
+	snprintf(fio->alias, sizeof(fio->alias), "/proc/%d/fd/%d", getpid(), fio->alias_fd);
+	alias = alloc_printf("=%s\n", fio->alias);
+	fio->input = replace_all(fio->job_text, real, alias);
 }
 
 int fio_start(struct fio *fio)
@@ -33,13 +77,16 @@ int fio_start(struct fio *fio)
 		fio->argv[ARRAY_SIZE(ours) + i] = fio->args[i];
 	if (fio->job_text)
 		fio->argv[ARRAY_SIZE(ours) + count] = "-";
+	if (fio->device)
+		use_alias(fio);
 	fio->child = (struct child){
 		.argv = fio->argv,
 		.env = fio->env,
-		.input = fio->job_text,
+		.input = fio->input ?: fio->job_text,
 		.capture = true,
 		.capture_errors = true,
 		.may_fail = true,
+		.with_descendants = true,
 	};
 	err = child_start(&fio->child);
 	if (err)
@@ -54,16 +101,17 @@ void fio_stop(struct fio *fio)
 		child_stop(&fio->child);
 }
 
-static u64 add_direction(struct fio_totals *totals, struct json_object *direction,
-			 double *latency_sum_ns)
+/* With gtod_reduce or disable_lat, fio gives 0 for the time that it has not taken. */
+static void add_direction(struct fio_totals *totals, struct json_object *job, const char *name,
+			  double *latency_sum_ns)
 {
-	const u64 count = json_find_u64(direction, "total_ios", 0);
+	struct json_object *direction = json_find(job, name);
+	const double count = json_find_real(direction, "total_ios", 0);
+	const double mean_ns = json_find_real(direction, "lat_ns.mean", 0);
 
-	totals->bytes += json_find_u64(direction, "io_bytes", 0);
-	totals->runtime_ns =
-		max(totals->runtime_ns, json_find_u64(direction, "runtime", 0) * NSEC_PER_MSEC);
-	*latency_sum_ns += (double)count * json_find_real(direction, "lat_ns.mean", 0);
-	return count;
+	totals->requests += count;
+	if (count > 0)
+		*latency_sum_ns += mean_ns > 0 ? count * mean_ns : NAN;
 }
 
 static int add_jobs(struct fio_totals *totals, const char *text)
@@ -71,10 +119,11 @@ static int add_jobs(struct fio_totals *totals, const char *text)
 	struct json_object *root = json_parse("fio's output", text);
 	struct json_object *jobs;
 	double sum_ns = 0;
-	u64 count;
+	size_t count;
 
 	if (!root)
 		return ERROR_FAILURE;
+	totals->requests = 0;
 	jobs = json_find(root, "jobs") ?: json_find(root, "client_stats");
 	count = json_object_is_type(jobs, json_type_array) ? json_object_array_length(jobs) : 0;
 	for (size_t i = 0; i < count; i++) {
@@ -82,13 +131,12 @@ static int add_jobs(struct fio_totals *totals, const char *text)
 
 		if (!strcmp(json_find_text(job, "jobname", ""), "All clients"))
 			continue;
-		totals->reads += add_direction(totals, json_find(job, "read"), &sum_ns);
-		totals->writes += add_direction(totals, json_find(job, "write"), &sum_ns);
-		totals->trims += add_direction(totals, json_find(job, "trim"), &sum_ns);
-		totals->errors += json_find_u64(job, "total_err", !!json_find_u64(job, "error", 0));
+		/* unified_rw_reporting puts "mixed" in place of the three, or beside them. */
+		add_direction(totals, job, json_find(job, "read") ? "read" : "mixed", &sum_ns);
+		add_direction(totals, job, "write", &sum_ns);
+		add_direction(totals, job, "trim", &sum_ns);
 	}
-	count = totals->reads + totals->writes + totals->trims;
-	totals->mean_ns = count ? sum_ns / (double)count : NAN;
+	totals->mean_ns = totals->requests > 0 ? sum_ns / totals->requests : NAN;
 	json_object_put(root);
 	return 0;
 }
@@ -108,6 +156,11 @@ static int read_output(struct fio *fio, struct fio_totals *totals)
 		*start = '\0';
 	}
 	remarks = alloc_printf("%s%s", child->errors, child->output);
+	if (*fio->alias) {
+		__autofree char *raw = remarks;
+
+		remarks = replace_all(raw, fio->alias, fio->device);
+	}
 	if (!fio->stopped && (child->status || !end))
 		return error_report("fio ended with status %d%s:\n%.*s", child->status,
 				    end ? "" : " and no results", COMPLAINT_MAX,
@@ -119,7 +172,7 @@ int fio_finish(struct fio *fio, struct fio_totals *totals)
 {
 	int err = child_wait(&fio->child);
 
-	*totals = (struct fio_totals){ .mean_ns = NAN };
+	*totals = (struct fio_totals){ NAN, NAN };
 	if (!err)
 		err = read_output(fio, totals);
 	release(fio);

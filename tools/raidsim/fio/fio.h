@@ -8,13 +8,10 @@
 /* The jobs under fio-jobs/ take their device from this variable. */
 #define FIO_DEVICE_VARIABLE "DEVICE"
 
-/* Summed over all jobs. */
+/* Over all jobs.  Each is NAN if fio did not measure it. */
 struct fio_totals {
-	u64 reads, writes, trims;
-	u64 bytes;
-	u64 errors;
-	u64 runtime_ns; /* of the longest */
-	double mean_ns; /* from submission to completion, as fio saw it; NAN without I/O */
+	double requests;
+	double mean_ns; /* from submission to completion */
 };
 
 struct fio {
@@ -22,12 +19,16 @@ struct fio {
 	const char *const *args; /* options, and job files */
 	const char *const *env; /* "NAME=value" */
 	const char *job_text; /* a job that is in no file */
+	const char *device; /* one that @job_text names, and that udev is not to probe meanwhile */
 
 	/* While child_running() says so, fio runs. */
 	struct child child;
 
 	/* Private. */
 	const char **argv;
+	char *input;
+	int alias_fd;
+	char alias[40];
 	bool stopped;
 };
 

@@ -68,6 +68,8 @@ static bool judge_option(struct rewriter *rewriter, const char *key, const char 
 		job->direct = true;
 	if (!strcasecmp(key, "buffered") && !strcmp(value, "0"))
 		job->direct = true;
+	if (!strcasecmp(key, "stats") && !strcmp(value, "0"))
+		job->uncounted = true;
 	if (!strcasecmp(key, "runtime"))
 		note_longest(&job->runtime_ns, value);
 	if (!strcasecmp(key, "ramp_time"))

@@ -10,6 +10,7 @@ struct job {
 	char *replaced; /* a file or directory that the job named itself, or NULL */
 	bool writes; /* or may: it replays a log, or a variable decides */
 	bool direct; /* somewhere it asks to bypass the page cache */
+	bool uncounted; /* fio is told to keep no statistics of some job */
 	u64 runtime_ns, ramp_ns; /* the longest that it names, or 0 */
 };
 

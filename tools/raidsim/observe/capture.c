@@ -16,6 +16,7 @@
 #include "util/interrupt.h"
 #include "util/text.h"
 #include "util/units.h"
+#include "util/watchdog.h"
 
 #define INSTANCE_PREFIX "raidsim-"
 #define BUFFER_BYTES (8 * MIB)
@@ -23,6 +24,8 @@
 #define WAKE_PERCENT "25"
 /* The kernel's dev_t is not that of user space. */
 #define KERNEL_MINOR_BITS 20
+#define BY_UDEV " && (comm == \"(udev-worker)\" || comm == \"systemd-udevd\" || comm == \"udevd\")"
+#define PROBES_MAX 256
 
 /* One CPU's events. */
 struct stream {
@@ -40,6 +43,9 @@ struct capture {
 	struct stream *streams;
 	struct pollfd *pipes; /* one for each stream */
 	unsigned int nr_streams;
+	pid_t watchdog;
+	u64 probes[PROBES_MAX]; /* the ids of udev's requests in flight */
+	unsigned int nr_probes;
 };
 
 const char *const capture_op_names[RS_OPS] = {
@@ -54,7 +60,7 @@ const char *const capture_span_names[CAPTURE_SPANS] = {
 	"overhead", "queue", "seek", "rotation", "transfer",
 };
 
-/* SIGKILL leaves an instance behind, which would trace into its buffer for ever. */
+/* If the watchdog was killed too, an instance would trace into its buffer for ever. */
 static int remove_if_orphan(const char *name, void *unused)
 {
 	const char *number = text_after(name, INSTANCE_PREFIX);
@@ -83,6 +89,7 @@ static void destroy(void *context)
 		error_errno("cannot remove the tracing instance %s",
 			    tracefs_instance_get_name(capture->instance));
 	tracefs_instance_free(capture->instance);
+	watchdog_cancel(capture->watchdog);
 	interrupt_cancel_cleanup(destroy, capture);
 	free(capture->streams);
 	free(capture->pipes);
@@ -109,6 +116,7 @@ static int make_instance(struct capture *capture)
 	capture->instance = tracefs_instance_create(name);
 	if (!capture->instance)
 		return error_errno("cannot make a tracing instance, which needs root");
+	capture->watchdog = watchdog_start(destroy, capture);
 	err = write_control(capture, "tracing_on", "0") ?:
 		      write_control(capture, "trace_clock", "mono");
 	err = err ?: write_control(capture, "buffer_size_kb", kib);
@@ -122,7 +130,8 @@ static int enable(struct capture *capture, enum capture_type type)
 	__autofree char *filter_file = alloc_printf("events/" DECODE_SYSTEM "/%s/filter", name);
 	__autofree char *enable_file = alloc_printf("events/" DECODE_SYSTEM "/%s/enable", name);
 	__autofree char *filter =
-		alloc_printf("dev == %u", major(array) << KERNEL_MINOR_BITS | minor(array));
+		alloc_printf("dev == %u%s", major(array) << KERNEL_MINOR_BITS | minor(array),
+			     type == CAPTURE_REQUEST_START ? BY_UDEV : "");
 	int err = decode_learn(&capture->decoder, type);
 
 	if (!err && type != CAPTURE_DISK_ACCESS)
@@ -164,7 +173,7 @@ struct capture *capture_start(const struct capture_options *options)
 	interrupt_add_cleanup(destroy, capture);
 	err = make_instance(capture) ?: open_streams(capture);
 	for (enum capture_type type = 0; type < CAPTURE_TYPES && !err; type++)
-		if (!options->types || options->types & 1U << type)
+		if (!options->types || options->types & 1U << type || type == CAPTURE_REQUEST_START)
 			err = enable(capture, type);
 	if (!err && !write_control(capture, "tracing_on", "1"))
 		return capture;
@@ -206,6 +215,41 @@ static struct stream *earliest(struct capture *capture, u64 until_ns)
 	return best;
 }
 
+static u64 request_id(const struct capture_event *event)
+{
+	switch (event->type) {
+	case CAPTURE_REQUEST_DONE:
+		return event->request.id;
+	case CAPTURE_STRIPE_DONE:
+		return event->stripe.id;
+	case CAPTURE_MEMBER_DONE:
+		return event->member.id;
+	default:
+		return 0;
+	}
+}
+
+/* Only udev's requests are traced at their start, and a request's end is its last event. */
+static bool is_probe(struct capture *capture, const struct capture_event *event)
+{
+	if (event->type == CAPTURE_REQUEST_START) {
+		if (capture->nr_probes < PROBES_MAX)
+			capture->probes[capture->nr_probes++] = event->request.id;
+		return true;
+	}
+	for (unsigned int i = 0; i < capture->nr_probes; i++) {
+		if (capture->probes[i] != request_id(event))
+			continue;
+		if (event->type == CAPTURE_REQUEST_DONE) {
+			capture->probes[i] = capture->probes[--capture->nr_probes];
+			if (capture->options.probes)
+				++*capture->options.probes;
+		}
+		return true;
+	}
+	return false;
+}
+
 /* Later events wait for the next call, since a CPU found empty may yet log one before them. */
 static int drain(struct capture *capture, u64 until_ns)
 {
@@ -220,7 +264,8 @@ static int drain(struct capture *capture, u64 until_ns)
 		if (!stream)
 			break;
 		if (decode_record(&capture->decoder, stream->record,
-				  kbuffer_event_size(stream->parser), &event)) {
+				  kbuffer_event_size(stream->parser), &event) &&
+		    !is_probe(capture, &event)) {
 			event.time_ns = stream->time_ns;
 			capture->options.handle(&event, capture->options.context);
 		}

@@ -19,7 +19,8 @@ struct capture_options {
 	dev_t array;
 	unsigned int types; /* 1 << CAPTURE_...; 0 for all */
 	u64 buffer_bytes; /* for each CPU; 0 for the default */
-	/* Gets the events of all CPUs in the order of time. */
+	u64 *probes; /* counts the requests of udev; may be NULL */
+	/* Gets the events of all CPUs in the order of time, but none of udev's requests. */
 	void (*handle)(const struct capture_event *event, void *context);
 	void *context;
 };

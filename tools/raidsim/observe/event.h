@@ -6,7 +6,7 @@
 #include "array/base/event.h"
 
 enum capture_type {
-	CAPTURE_REQUEST_START,
+	CAPTURE_REQUEST_START, /* never passed on: it tells the capture which are udev's */
 	CAPTURE_REQUEST_DONE,
 	CAPTURE_STRIPE_DONE,
 	CAPTURE_MEMBER_DONE,

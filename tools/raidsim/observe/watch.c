@@ -55,7 +55,7 @@ struct watch {
 
 	/* On the monotonic clock.  The start is 0 until the run has begun. */
 	u64 start_ns, end_ns;
-	u64 requests, warm_requests, lost;
+	u64 requests, warm_requests, lost, probes;
 	size_t steps_left;
 
 	struct capture_disk recent_disks[RECENT_DISKS];
@@ -225,8 +225,8 @@ struct watch *watch_start(const struct watch_options *options, const char *array
 	if (!prepare(watch, array) && !host_read(&watch->last_load))
 		watch->capture = capture_start(&(struct capture_options){
 			.array = watch->array.dev,
-			.types = (1U << CAPTURE_TYPES) - 1 - (1U << CAPTURE_REQUEST_START),
 			.buffer_bytes = options->buffer_bytes,
+			.probes = &watch->probes,
 			.handle = take_event,
 			.context = watch,
 		});
@@ -376,6 +376,9 @@ void watch_report(const struct watch *watch, struct result *result)
 	report_load(watch, warm_ns, result);
 	slowest_report(watch->slowest, result);
 	watch_report_timeline(watch, result);
+	if (watch->probes)
+		result_note(result, "udev probed the array with %llu requests, which are left out.",
+			    watch->probes);
 	if (!watch->requests)
 		result_note(result, "No request to %s ended meanwhile.", watch->array.name);
 	else if (!warm_ns)

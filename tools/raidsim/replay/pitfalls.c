@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "replay/pitfalls.h"
 
+#include "dm/device.h"
 #include "util/alloc.h"
 #include "util/units.h"
 
@@ -15,8 +16,8 @@
 
 static void check_device(const struct target *target, struct result *result)
 {
-	__autofree char *scheduler = target_attribute(target, "queue/scheduler");
-	__autofree char *loop_direct = target_attribute(target, "loop/dio");
+	__autofree char *scheduler = device_attribute(target->dev, "queue/scheduler");
+	__autofree char *loop_direct = device_attribute(target->dev, "loop/dio");
 
 	if (!target->dev)
 		result_note(result,

@@ -6,11 +6,9 @@
 #include <linux/fs.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
-#include <sys/sysmacros.h>
 #include <unistd.h>
 
 #include "dm/device.h"
-#include "util/alloc.h"
 #include "util/units.h"
 
 static int measure(struct target *target)
@@ -91,19 +89,4 @@ void target_close(struct target *target)
 {
 	close(target->fd);
 	target->fd = -1;
-}
-
-char *target_attribute(const struct target *target, const char *name)
-{
-	__autofree char *path = alloc_printf("/sys/dev/block/%u:%u/%s", major(target->dev),
-					     minor(target->dev), name);
-	FILE *const file = fopen(path, "re");
-	char line[256];
-	bool found;
-
-	if (!file)
-		return NULL;
-	found = fgets(line, sizeof(line), file);
-	fclose(file);
-	return found ? alloc_printf("%.*s", (int)strcspn(line, "\n"), line) : NULL;
 }

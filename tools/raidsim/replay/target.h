@@ -23,7 +23,4 @@ int target_open_to_read(struct target *target, const char *path);
 int target_open_to_write(struct target *target, const char *path, bool force);
 void target_close(struct target *target);
 
-/* The first line of the device's file @name in sysfs, to be freed; NULL if there is none. */
-char *target_attribute(const struct target *target, const char *name);
-
 #endif

@@ -2,12 +2,14 @@
 #include "scenario/player.h"
 
 #include <stdlib.h>
+#include <sys/mman.h>
 
 #include "dm/array/member.h"
 #include "dm/device.h"
 #include "scenario/stress.h"
 #include "util/alloc.h"
 #include "util/interrupt.h"
+#include "util/watchdog.h"
 
 /* The start or the end of a step. */
 struct cue {
@@ -25,13 +27,16 @@ struct effect {
 	struct stress *stress;
 };
 
+/* In memory that is shared with the watchdog, which thus knows the faults in force. */
 struct player {
 	struct player_options options;
 	char *array;
 	struct cue *cues;
 	size_t nr_cues, next;
-	struct effect *effects;
-	size_t nr_effects, capacity;
+	pid_t watchdog;
+	size_t mapped_bytes;
+	size_t nr_effects;
+	struct effect effects[]; /* with room for each step on each member */
 };
 
 /* At one time, ends go before starts, and otherwise the file's order holds. */
@@ -109,32 +114,6 @@ static int prepare(const struct player_options *options, const struct status *ar
 	return 0;
 }
 
-static void finish_at_exit(void *player)
-{
-	player_finish(player);
-}
-
-struct player *player_new(const struct player_options *options, const struct status *array)
-{
-	struct player *player;
-
-	if (prepare(options, array))
-		return NULL;
-	player = alloc_zeroed(1, sizeof(*player));
-	player->options = *options;
-	player->array = alloc_string(array->name);
-	make_cues(player);
-	interrupt_add_cleanup(finish_at_exit, player);
-	return player;
-}
-
-static void add_effect(struct player *player, const struct effect *effect)
-{
-	player->effects =
-		alloc_grow(player->effects, player->nr_effects, &player->capacity, sizeof(*effect));
-	player->effects[player->nr_effects++] = *effect;
-}
-
 static int start_fault(struct player *player, const struct scenario_step *step, unsigned int member)
 {
 	__autofree char *disk = member_disk(player->array, member);
@@ -145,7 +124,7 @@ static int start_fault(struct player *player, const struct scenario_step *step, 
 	effect.fault_id = disk_add_fault(disk, step->argument);
 	if (effect.fault_id < 0)
 		return effect.fault_id;
-	add_effect(player, &effect);
+	player->effects[player->nr_effects++] = effect;
 	return 0;
 }
 
@@ -171,7 +150,7 @@ static int start_stress(struct player *player, const struct scenario_step *step)
 
 	if (!effect.stress)
 		return ERROR_FAILURE;
-	add_effect(player, &effect);
+	player->effects[player->nr_effects++] = effect;
 	return 0;
 }
 
@@ -239,6 +218,38 @@ static int start_step(struct player *player, const struct scenario_step *step)
 	}
 }
 
+/* A stress has a watchdog of its own. */
+static void clear_faults(void *player)
+{
+	end_effects(player, NULL, SCENARIO_ALL_MEMBERS);
+}
+
+static void finish_at_exit(void *player)
+{
+	player_finish(player);
+}
+
+struct player *player_new(const struct player_options *options, const struct status *array)
+{
+	const size_t bytes = sizeof(struct player) + options->scenario->nr_steps *
+							     array->table.geo.members *
+							     sizeof(struct effect);
+	struct player *player;
+
+	if (prepare(options, array))
+		return NULL;
+	player = mmap(NULL, bytes, PROT_READ | PROT_WRITE,
+		      MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+	alloc_check(player == MAP_FAILED ? NULL : player);
+	player->mapped_bytes = bytes;
+	player->options = *options;
+	player->array = alloc_string(array->name);
+	make_cues(player);
+	interrupt_add_cleanup(finish_at_exit, player);
+	player->watchdog = watchdog_start(clear_faults, player);
+	return player;
+}
+
 u64 player_next_ns(const struct player *player)
 {
 	return player->next < player->nr_cues ? player->cues[player->next].at_ns : U64_MAX;
@@ -271,9 +282,9 @@ int player_finish(struct player *player)
 	const int err = end_effects(player, NULL, 0);
 
 	interrupt_cancel_cleanup(finish_at_exit, player);
-	free(player->effects);
+	watchdog_cancel(player->watchdog);
 	free(player->cues);
 	free(player->array);
-	free(player);
+	munmap(player, player->mapped_bytes);
 	return err;
 }

@@ -63,6 +63,7 @@ struct stress *stress_start(const struct scenario_step *step)
 	text_split(stress->command, stress->argv, WORDS_MAX);
 	stress->child.argv = (const char *const *)stress->argv;
 	stress->child.capture_errors = true;
+	stress->child.with_descendants = true;
 	if (!child_start(&stress->child))
 		return stress;
 	release(stress);

@@ -1,20 +1,27 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "util/child.h"
 
+#include <dirent.h>
 #include <errno.h>
+#include <fcntl.h>
+#include <sched.h>
 #include <signal.h>
 #include <spawn.h>
 #include <stdlib.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include "util/alloc.h"
 #include "util/interrupt.h"
 #include "util/text.h"
+#include "util/watchdog.h"
 
-#define STOP_POLL_US 20000
-#define STOP_POLLS 250
+#define STOP_POLL_US 50000
+#define STOP_POLLS 100
+#define OWN_NAMESPACE "/proc/thread-self/ns/uts"
 
 /* Files in memory stand in for pipes, so that neither side can block on the other. */
 static int memory_file(const char *text)
@@ -89,6 +96,73 @@ static int spawn(struct child *child)
 	return cause;
 }
 
+/* Signals every other process in the caller's UTS namespace, and says whether there is one. */
+static bool signal_namespace(int number)
+{
+	DIR *processes = opendir("/proc");
+	const struct dirent *entry;
+	struct stat own, other;
+	bool found = false;
+
+	if (!processes)
+		return false;
+	while (!stat(OWN_NAMESPACE, &own) && (entry = readdir(processes))) {
+		const long pid = strtol(entry->d_name, NULL, 10);
+		int fd;
+
+		if (!pid || pid == getpid())
+			continue;
+		/* Unlike its number, a process's directory never comes to stand for another. */
+		fd = openat(dirfd(processes), entry->d_name, O_RDONLY | O_DIRECTORY);
+		if (fd < 0)
+			continue;
+		if (!fstatat(fd, "ns/uts", &other, 0) && other.st_ino == own.st_ino)
+			found |= !syscall(SYS_pidfd_send_signal, fd, number, NULL, 0);
+		close(fd);
+	}
+	closedir(processes);
+	return found;
+}
+
+static void stop_namespace(void *unused)
+{
+	bool left = signal_namespace(SIGTERM);
+
+	for (unsigned int i = 0; left && i < 2 * STOP_POLLS; i++) {
+		usleep(STOP_POLL_US);
+		left = signal_namespace(i < STOP_POLLS ? 0 : SIGKILL);
+	}
+}
+
+/*
+ * A process group will not hold a program's descendants: each job of fio starts a
+ * session.  They do inherit a UTS namespace, which changes nothing else for them.
+ */
+static int spawn_in_namespace(struct child *child)
+{
+	const int home_fd = open(OWN_NAMESPACE, O_RDONLY | O_CLOEXEC);
+	const bool apart = home_fd >= 0 && !unshare(CLONE_NEWUTS);
+	int cause;
+
+	if (apart)
+		child->watchdog = watchdog_start(stop_namespace, NULL);
+	cause = spawn(child);
+	if (apart && setns(home_fd, CLONE_NEWUTS)) {
+		/* The tool is still among them. */
+		watchdog_cancel(child->watchdog);
+		child->watchdog = 0;
+	}
+	if (home_fd >= 0)
+		close(home_fd);
+	return cause;
+}
+
+static void stop_descendants(struct child *child)
+{
+	watchdog_trigger(child->watchdog);
+	child->watchdog = 0;
+}
+
 static void stop_at_exit(void *child)
 {
 	child_stop(child);
@@ -96,6 +170,7 @@ static void stop_at_exit(void *child)
 
 static void collect(struct child *child, int wait_status)
 {
+	stop_descendants(child);
 	child->pid = 0;
 	child->status =
 		WIFEXITED(wait_status) ? WEXITSTATUS(wait_status) : 128 + WTERMSIG(wait_status);
@@ -112,7 +187,7 @@ int child_start(struct child *child)
 	child->output_fd = child->capture ? memory_file("") : -1;
 	child->errors_fd = child->capture_errors ? memory_file("") : -1;
 	interrupt_add_cleanup(stop_at_exit, child);
-	cause = spawn(child);
+	cause = child->with_descendants ? spawn_in_namespace(child) : spawn(child);
 	if (!cause)
 		return 0;
 
@@ -137,6 +212,7 @@ void child_stop(struct child *child)
 
 	if (!child->pid)
 		return;
+	stop_descendants(child);
 	kill(child->pid, SIGTERM);
 	for (unsigned int i = 0; i < STOP_POLLS && child_running(child); i++)
 		usleep(STOP_POLL_US);

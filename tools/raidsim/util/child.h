@@ -17,6 +17,7 @@ struct child {
 	bool capture; /* collect standard output; otherwise it joins standard error */
 	bool capture_errors; /* collect standard error, and show it only on failure */
 	bool may_fail; /* the caller judges the status, and nothing is reported */
+	bool with_descendants; /* all that it starts ends with it or with the tool; needs root */
 
 	/* Results, once it has ended.  The caller frees the texts. */
 	char *output;
@@ -24,7 +25,7 @@ struct child {
 	int status; /* as a shell gives it */
 
 	/* Private. */
-	pid_t pid;
+	pid_t pid, watchdog;
 	int output_fd, errors_fd;
 };
 

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "calibrate/survey.h"
+#include "dm/device.h"
 #include "profile/profile.h"
 #include "replay/target.h"
 #include "results/emit.h"
@@ -70,7 +71,7 @@ static void tell(const char *path, const struct survey *survey)
 
 static void write_profile(const struct target *target, const struct survey *survey, FILE *out)
 {
-	__autofree char *product = target_attribute(target, "device/model");
+	__autofree char *product = device_attribute(target->dev, "device/model");
 	struct profile profile = { .given = survey->model };
 
 	snprintf(profile.description, sizeof(profile.description), "%s, measured by its reads",

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include <fcntl.h>
+#include <math.h>
+#include <unistd.h>
+
 #include "dm/array/array.h"
 #include "dm/device.h"
 #include "files/datadir.h"
@@ -64,18 +68,20 @@ static int report(const struct settings *settings, const struct load *load,
 		  const struct watch *watch)
 {
 	struct result *result = result_new("run", "%s on %s", load->name, load->array.name);
-	const struct fio_totals *totals = &load->totals;
+	const struct fio_totals totals =
+		load->job.uncounted ? (struct fio_totals){ NAN, NAN } : load->totals;
 	int err;
 
 	result_setup(result, "job", "Job", "%s", load->name);
 	if (settings->servers.count)
 		result_setup_number(result, "servers", "fio servers", settings->servers.count);
 	watch_report(watch, result);
-	result_figure(result, "fio_requests", "Requests, by fio",
-		      (double)(totals->reads + totals->writes + totals->trims));
-	result_figure(result, "fio_mean_ms", "Mean, by fio", totals->mean_ns / NSEC_PER_MSEC);
+	result_figure(result, "fio_requests", "Requests, by fio", totals.requests);
+	result_figure(result, "fio_mean_ms", "Mean, by fio", totals.mean_ns / NSEC_PER_MSEC);
 	if (load->failed)
 		result_note(result, "fio failed before the job was done.");
+	else if (isnan(totals.mean_ns) && watch_requests(watch))
+		result_note(result, "fio did not time this job, so it gives no mean.");
 	if (!load->job.direct)
 		result_note(result,
 			    "Without direct=1, the page cache reshapes the job's requests.");
@@ -112,6 +118,15 @@ static int check_array(const struct settings *settings, const struct job *job, c
 	return device_check_writable(device, settings->watch.force);
 }
 
+/* It has not seen fio write, and what it knows of the array's contents may be out of date. */
+static void tell_udev(const char *device)
+{
+	const int fd = open(device, O_WRONLY | O_CLOEXEC);
+
+	if (fd >= 0)
+		close(fd);
+}
+
 static int run_job(struct settings *settings, struct load *load, const char *path)
 {
 	static const char *const read_only[] = { "--readonly", NULL };
@@ -131,8 +146,11 @@ static int run_job(struct settings *settings, struct load *load, const char *pat
 		if (!servers.count && !load->job.writes)
 			load->fio.args = read_only;
 		load->fio.job_text = servers.count ? NULL : load->job.text;
+		load->fio.device = servers.count ? NULL : device;
 		load->fio.env = env;
 		err = measure(settings, load);
+		if (load->job.writes && settings->watch.force)
+			tell_udev(device);
 	}
 	job_release(&load->job);
 	servers_release(&servers);

@@ -38,7 +38,11 @@ static int watch_command(struct watch *watch, struct child *command)
 static int run(void *context, int argc, char **argv)
 {
 	struct settings *settings = context;
-	struct child command = { .argv = (const char *const *)argv + 1, .may_fail = true };
+	struct child command = {
+		.argv = (const char *const *)argv + 1,
+		.may_fail = true,
+		.with_descendants = true,
+	};
 	struct watch *watch;
 	int err = watch_check(&settings->watch, &settings->output);
 

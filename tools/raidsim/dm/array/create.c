@@ -5,10 +5,13 @@
 
 #include "dm/array/stack.h"
 #include "dm/signature.h"
+#include "util/alloc.h"
 #include "util/interrupt.h"
 #include "util/units.h"
 
 #define NULL_DEFAULT_BYTES (1024 * GIB)
+/* Signatures lie this near to an end of a device.  The farthest, of LUKS2, is at 4 MiB. */
+#define SIGNATURE_SECTORS (5 * MIB / SECTOR_BYTES)
 
 struct creation {
 	struct stack stack;
@@ -141,20 +144,58 @@ static int wipe_devices(const struct creation *new)
 	return result;
 }
 
+/*
+ * What lay at the data offset, as a first partition does, would show through, and udev
+ * would start it.  Zeroes in the same rows of every member leave the redundancy right.
+ */
+static int zero_ends(const struct creation *new)
+{
+	const struct stack *stack = &new->stack;
+	const u64 rows = rs_member_rows(&stack->line.table.geo, stack->sectors);
+	const u64 end = line_member_sectors(&stack->line, stack->sectors);
+	const u64 head = min(rows, SIGNATURE_SECTORS), tail = min(rows - head, SIGNATURE_SECTORS);
+
+	return device_zero(new->devices, new->nr_devices, end - rows, head) ?:
+		       device_zero(new->devices, new->nr_devices, end - tail, tail);
+}
+
+/* With --assume-clean the data stays, unless --force is to erase something not ours. */
+static bool keeps_data(const struct creation *new)
+{
+	const struct array_backing *backing = new->stack.backing;
+
+	if (!backing->assume_clean)
+		return is_volatile(backing) && !backing->force;
+	for (unsigned int i = 0; i < new->nr_devices; i++) {
+		__autofree char *what = NULL;
+		struct rs_super super;
+
+		if (signature_read_super(new->devices[i].path, &super) == RS_SUPER_ABSENT &&
+		    !signature_find(new->devices[i].path, &what) && what)
+			return false;
+	}
+	return true;
+}
+
 /* A persistent array syncs itself.  A volatile one takes the table's word, so it is zeroed. */
 static int prepare_devices(const struct creation *new)
 {
 	const struct stack *stack = &new->stack;
 	const struct array_backing *backing = stack->backing;
+	bool keep;
 
 	/* This is the way to start a volatile array again, with its data. */
 	if (is_volatile(backing) && backing->assume_clean)
 		return 0;
+	keep = keeps_data(new);
+	for (unsigned int i = 0; i < new->nr_devices; i++)
+		if (device_drop_partitions(&new->devices[i]))
+			return ERROR_FAILURE;
 	if (backing->force && wipe_devices(new))
 		return ERROR_FAILURE;
 	if (!is_volatile(backing) || stack->shape->level == RS_LEVEL_0)
-		return 0;
-	return device_zero(new->devices, new->nr_devices,
+		return keep ? 0 : zero_ends(new);
+	return device_zero(new->devices, new->nr_devices, 0,
 			   line_member_sectors(&stack->line, stack->sectors));
 }
 

@@ -157,7 +157,7 @@ static int admit(const struct reload *reload, unsigned int slot, const char *pat
 	if (copy_fellows(&reload->status, &spec, &options))
 		return ERROR_FAILURE;
 	if (path && (device_inspect(path, &device) || check_newcomer(reload, &device, force) ||
-		     interrupt_check() || signature_wipe(path)))
+		     interrupt_check() || device_drop_partitions(&device) || signature_wipe(path)))
 		return ERROR_FAILURE;
 	*dev = device.dev;
 	return subdev_build(&spec, slot, dev);

@@ -10,10 +10,12 @@
 #include "dm/module.h"
 #include "util/alloc.h"
 #include "util/interrupt.h"
+#include "util/watchdog.h"
 
 struct temporary {
 	struct temporary *next;
 	char name[ARRAY_NAME_MAX + 1];
+	pid_t watchdog;
 };
 
 /* The arrays to remove at exit. */
@@ -122,6 +124,7 @@ static void remember_temporary(const char *name)
 	temporary->next = temporaries;
 	temporaries = temporary;
 	interrupt_add_cleanup(remove_at_exit, temporary);
+	temporary->watchdog = watchdog_start(remove_at_exit, temporary);
 }
 
 static void forget_temporary(const char *name)
@@ -135,6 +138,7 @@ static void forget_temporary(const char *name)
 		return;
 	*link = temporary->next;
 	interrupt_cancel_cleanup(remove_at_exit, temporary);
+	watchdog_cancel(temporary->watchdog);
 	free(temporary);
 }
 
@@ -206,10 +210,10 @@ int array_remove(const char *path)
 	int result;
 
 	interrupt_hold();
-	forget_temporary(name);
 	result = mapper_find(name, &array);
 	if (result >= 0)
 		result = result ? remove_running(name) : remove_stack(name, false);
+	forget_temporary(name);
 	interrupt_release();
 	return result;
 }

@@ -48,7 +48,7 @@ static bool expects(const struct listener *listener, const struct source_request
 		       compare);
 }
 
-/* What is neither the iolog's nor the head of one of its requests is, say, udev's probe. */
+/* What is neither the iolog's nor the head of one of its requests is another program's. */
 static void take_request(struct listener *listener, const struct capture_event *event)
 {
 	const struct source_request seen = {
@@ -139,7 +139,7 @@ static char *write_job(const struct fio_run *run, int log_fd, const struct hugep
 static int follow_fio(const struct fio_run *run, struct capture *capture, const char *job,
 		      struct fio_totals *totals)
 {
-	struct fio fio = { .job_text = job };
+	struct fio fio = { .job_text = job, .device = run->path };
 	int err = fio_start(&fio);
 
 	if (err)
@@ -156,7 +156,7 @@ static int follow_fio(const struct fio_run *run, struct capture *capture, const 
 static int check_trace(const struct listener *listener, const struct fio_totals *totals, u64 lost)
 {
 	const struct fio_run *run = listener->run;
-	const u64 sent = totals->reads + totals->writes;
+	const u64 sent = (u64)fmax(totals->requests, 0);
 
 	if (lost)
 		return error_report("the trace lost %llu events; run on a quieter machine", lost);

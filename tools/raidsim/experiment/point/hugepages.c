@@ -8,6 +8,7 @@
 #include "util/interrupt.h"
 #include "util/text.h"
 #include "util/units.h"
+#include "util/watchdog.h"
 
 #define BIO_VECTORS 256
 #define LIMIT_PATH "/proc/sys/vm/nr_overcommit_hugepages"
@@ -53,6 +54,7 @@ static void restore(void *context)
 
 	interrupt_cancel_cleanup(restore, context);
 	set_limit(pages->old_limit);
+	watchdog_cancel(pages->watchdog);
 }
 
 int hugepages_allow(struct hugepages *pages, u64 bytes)
@@ -64,10 +66,13 @@ int hugepages_allow(struct hugepages *pages, u64 bytes)
 	    !read_number(LIMIT_PATH, "", &pages->old_limit))
 		return error_report("large requests need huge pages, and this kernel has none");
 	pages->page_bytes = page_kib * KIB;
+	pages->watchdog = 0;
 	interrupt_add_cleanup(restore, pages);
 	err = set_limit(pages->old_limit + bytes / pages->page_bytes + SPARE_PAGES);
 	if (err)
 		interrupt_cancel_cleanup(restore, pages);
+	else
+		pages->watchdog = watchdog_start(restore, pages);
 	return err;
 }
 

@@ -6,11 +6,14 @@
 #ifndef EXPERIMENT_POINT_HUGEPAGES_H
 #define EXPERIMENT_POINT_HUGEPAGES_H
 
+#include <sys/types.h>
+
 #include "core/types.h"
 
 struct hugepages {
 	u64 page_bytes;
 	u64 old_limit;
+	pid_t watchdog;
 };
 
 bool hugepages_needed(u64 request_bytes);

@@ -23,10 +23,12 @@ int testbed_check(const struct testbed *testbed)
 /* What is about to be half overwritten must not pass for a filesystem or an array afterwards. */
 static int wipe_members(const struct testbed *testbed, const struct shape *shape)
 {
+	struct device device;
+
 	for (unsigned int i = 0; i < shape->members; i++)
 		if (!(shape->missing & BIT_ULL(i)) &&
-		    (device_check_writable(testbed->devices[i], true) ||
-		     signature_wipe(testbed->devices[i])))
+		    (device_inspect(testbed->devices[i], &device) ||
+		     device_drop_partitions(&device) || signature_wipe(testbed->devices[i])))
 			return ERROR_FAILURE;
 	return 0;
 }
