@@ -14,7 +14,6 @@ static const struct {
 } dirs[] = {
 	[DATADIR_PROFILES] = { "tools/profiles", "disk profile" },
 	[DATADIR_EXPERIMENTS] = { "tools/experiments", "experiment" },
-	[DATADIR_BPFTRACE] = { "tools/bpftrace", "bpftrace script" },
 	[DATADIR_FIO_JOBS] = { "fio-jobs", "fio job" },
 };
 

@@ -10,7 +10,6 @@
 enum datadir {
 	DATADIR_PROFILES, /* tools/profiles */
 	DATADIR_EXPERIMENTS, /* tools/experiments */
-	DATADIR_BPFTRACE, /* tools/bpftrace */
 	DATADIR_FIO_JOBS, /* fio-jobs */
 };
 

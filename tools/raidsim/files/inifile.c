@@ -114,28 +114,3 @@ int inifile_check(const struct inifile_entry *entry, const char *phrase)
 		return 0;
 	return error_at(entry->file, entry->line, "%s: '%s' %s", entry->key, entry->value, phrase);
 }
-
-static const char *keep_until_exit(const char *text)
-{
-	static size_t count, capacity;
-	static char **kept;
-
-	kept = alloc_grow(kept, count, &capacity, sizeof(*kept));
-	kept[count] = alloc_string(text);
-	return kept[count++];
-}
-
-int inifile_store(const struct inifile_entry *entry, const struct option_group *group, void *base)
-{
-	const struct option_spec *spec = options_find(group, entry->key);
-	__autofree char *known = NULL;
-
-	if (spec)
-		return inifile_check(entry,
-				     options_store(spec, base, keep_until_exit(entry->value)));
-
-	for (spec = group->specs; spec->name; spec++)
-		alloc_append(&known, "%s%s", known ? ", " : "", spec->name);
-	return error_at(entry->file, entry->line, "unknown key '%s'; the keys are %s", entry->key,
-			known ? lower_case(known, false) : "none");
-}

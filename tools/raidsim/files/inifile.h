@@ -4,7 +4,6 @@
 #define RAIDSIM_FILES_INIFILE_H
 
 #include "files/reader.h"
-#include "util/options.h"
 
 /* Valid during the handler only. */
 struct inifile_entry {
@@ -23,7 +22,5 @@ int inifile_parse(struct reader *reader, inifile_handler *handler, void *context
 
 /* Reports "FILE:LINE: KEY: 'VALUE' PHRASE" if there is a @phrase, else returns 0. */
 int inifile_check(const struct inifile_entry *entry, const char *phrase);
-/* Stores @entry as the option of that name, or reports why not.  Text is kept until exit. */
-int inifile_store(const struct inifile_entry *entry, const struct option_group *group, void *base);
 
 #endif

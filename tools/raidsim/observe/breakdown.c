@@ -55,11 +55,6 @@ struct breakdown *breakdown_new(void)
 	return alloc_zeroed(1, sizeof(struct breakdown));
 }
 
-void breakdown_free(struct breakdown *breakdown)
-{
-	free(breakdown);
-}
-
 /* Returns whether it succeeded. */
 static bool count(struct tally *tally, u32 sectors, u64 latency_ns, int error)
 {
@@ -117,16 +112,6 @@ void breakdown_access(struct breakdown *breakdown, const struct rs_access_record
 	member->modelled += !!disk;
 }
 
-static double ratio(u64 part, u64 whole)
-{
-	return whole ? (double)part / (double)whole : NAN;
-}
-
-static double mean_ms(u64 total_ns, u64 samples)
-{
-	return ratio(total_ns, samples) / NSEC_PER_MSEC;
-}
-
 static bool used(const struct tally *tally)
 {
 	return tally->latency.count || tally->errors;
@@ -150,16 +135,18 @@ static void report_figures(const struct breakdown *breakdown, u64 duration_ns,
 	result_figure(result, "errors", "Failed requests", (double)errors);
 	result_figure(result, "bytes", "Data moved", (double)(reads->bytes + writes->bytes));
 	result_figure(result, "iops", "Requests a second",
-		      ratio(both->count, duration_ns) * NSEC_PER_SEC);
+		      units_ratio((double)both->count, duration_ns) * NSEC_PER_SEC);
 	result_figure(result, "mib_s", "Throughput",
-		      ratio(reads->bytes + writes->bytes, duration_ns) * NSEC_PER_SEC / MIB);
+		      units_ratio((double)(reads->bytes + writes->bytes), duration_ns) *
+			      NSEC_PER_SEC / MIB);
 	result_latency_figures(result, both);
 	result_figure(result, "write_amplification", "Write amplification",
-		      ratio(breakdown->member_written_bytes[RS_FOR_REQUEST], writes->bytes));
+		      units_ratio((double)breakdown->member_written_bytes[RS_FOR_REQUEST],
+				  writes->bytes));
 	result_figure(result, "accesses_per_write", "Accesses per write",
-		      ratio(breakdown->member_writes[RS_FOR_REQUEST] +
-				    breakdown->member_reads[RS_FOR_PRE_READ],
-			    writes->latency.count));
+		      units_ratio((double)(breakdown->member_writes[RS_FOR_REQUEST] +
+					   breakdown->member_reads[RS_FOR_PRE_READ]),
+				  writes->latency.count));
 }
 
 static void add_tally_columns(struct result_table *table, const char *key)
@@ -221,7 +208,7 @@ static void report_phases(const struct breakdown *breakdown, struct result *resu
 		for (unsigned int phase = 0; phase <= RS_PHASES; phase++) {
 			const double ms =
 				phase < RS_PHASES ?
-					mean_ms(tally->phase_ns[phase], stripes) :
+					units_mean_ms(tally->phase_ns[phase], stripes) :
 					fmax(round(left_ms * NSEC_PER_MSEC), 0) / NSEC_PER_MSEC;
 
 			result_cell(table, ms);
@@ -278,9 +265,9 @@ static void report_members(const struct breakdown *breakdown, struct result *res
 		result_cell(table, (double)member->reads);
 		result_cell(table, (double)member->writes);
 		result_cell(table, (double)member->accesses.errors);
-		result_cell(table, mean_ms(member->queue_ns, latency->count));
+		result_cell(table, units_mean_ms(member->queue_ns, latency->count));
 		result_latency_cells(table, latency);
-		result_cell(table, 100 * ratio(member->stripes_held_up, stripes));
+		result_cell(table, 100 * units_ratio((double)member->stripes_held_up, stripes));
 		chart_point(means, x, latency_mean_ns(latency) / NSEC_PER_MSEC);
 		chart_point(tails, x, latency_quantile_ns(latency, 0.99) / NSEC_PER_MSEC);
 	}
@@ -304,7 +291,7 @@ static void report_disks(const struct breakdown *breakdown, struct result *resul
 			continue;
 		result_cell(table, i);
 		for (unsigned int span = 0; span < CAPTURE_SPANS; span++)
-			result_cell(table, mean_ms(member->span_ns[span], member->modelled));
+			result_cell(table, units_mean_ms(member->span_ns[span], member->modelled));
 	}
 }
 

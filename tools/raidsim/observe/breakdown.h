@@ -8,8 +8,8 @@
 
 struct breakdown;
 
+/* To be freed. */
 struct breakdown *breakdown_new(void);
-void breakdown_free(struct breakdown *breakdown);
 
 void breakdown_request(struct breakdown *breakdown, const struct capture_request *request);
 void breakdown_stripe(struct breakdown *breakdown, const struct capture_stripe *stripe);

@@ -21,11 +21,6 @@ static double mib(u64 sectors)
 	return (double)sectors * SECTOR_BYTES / MIB;
 }
 
-static double mean_ms(u64 total_ns, u64 count)
-{
-	return count ? (double)total_ns / (double)count / NSEC_PER_MSEC : NAN;
-}
-
 static struct result_table *add_rate_table(struct result *result, const char *key,
 					   const char *title, const char *name_key)
 {
@@ -46,7 +41,7 @@ static void add_rate_row(struct result_table *table, const char *name,
 	result_cell_text(table, "%s", name);
 	result_cell(table, (double)counter->count / span_s);
 	result_cell(table, mib(counter->sectors) / span_s);
-	result_cell(table, mean_ms(counter->total_ns, counter->count));
+	result_cell(table, units_mean_ms(counter->total_ns, counter->count));
 	result_cell(table, counter->count ?
 				   (double)stats_quantile_bound_ns(counter, 0.99) / NSEC_PER_MSEC :
 				   NAN);
@@ -91,8 +86,8 @@ static void add_members(struct result *result, const struct status *status,
 		result_cell(table, (double)reads->count / span_s);
 		result_cell(table, (double)writes->count / span_s);
 		result_cell(table, mib(reads->sectors + writes->sectors) / span_s);
-		result_cell(table, mean_ms(reads->total_ns + writes->total_ns,
-					   reads->count + writes->count));
+		result_cell(table, units_mean_ms(reads->total_ns + writes->total_ns,
+						 reads->count + writes->count));
 		result_cell(table, (double)(reads->errors + writes->errors));
 	}
 }

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "observe/host.h"
 
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/sysinfo.h>
@@ -95,9 +94,8 @@ void host_add(struct host_load *sum, const struct host_load *load)
 
 static double percent_of_all(const struct host_load *load, u64 ticks)
 {
-	const u64 all = load->user_ticks + load->system_ticks + load->idle_ticks;
-
-	return all ? 100 * (double)ticks / (double)all : NAN;
+	return units_ratio(100 * (double)ticks,
+			   load->user_ticks + load->system_ticks + load->idle_ticks);
 }
 
 double host_busy_pct(const struct host_load *load)

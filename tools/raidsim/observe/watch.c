@@ -394,7 +394,7 @@ int watch_close(struct watch *watch, int err)
 		err = perfetto_close(watch->perfetto, err);
 	scenario_release(&watch->scenario);
 	timeline_release(&watch->timeline);
-	breakdown_free(watch->breakdown);
+	free(watch->breakdown);
 	slowest_free(watch->slowest);
 	free(watch->table);
 	free(watch->disk_table);

@@ -8,14 +8,9 @@
 
 static const char *const directions[] = { "reads", "writes" };
 
-static double per(double amount, u64 whole)
-{
-	return whole ? amount / (double)whole : NAN;
-}
-
 static double per_second(double amount, u64 ns)
 {
-	return per(amount * NSEC_PER_SEC, ns);
+	return units_ratio(amount * NSEC_PER_SEC, ns);
 }
 
 void tally_report_demand(const struct tally *tally, struct result *result)
@@ -122,9 +117,9 @@ void tally_report_outcome(const struct tally *tally, struct result *result)
 	result_figure(result, "dropped", "Dropped", (double)tally->dropped);
 	result_figure(result, "errors", "Failed", (double)tally->errors);
 	result_figure(result, "switches_per_request", "Context switches per request",
-		      per((double)tally->own_switches, done));
+		      units_ratio((double)tally->own_switches, done));
 	result_figure(result, "machine_switches_per_request", "The same, whole machine",
-		      per((double)tally->host.context_switches, done));
+		      units_ratio((double)tally->host.context_switches, done));
 	draw_clouds(tally, result);
 	cdf = result_chart(result, "cdf", "Distribution of latency", "Response time (ms)",
 			   "Share of requests");

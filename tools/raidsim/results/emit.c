@@ -45,3 +45,11 @@ int emit_result(const struct output_options *options, const struct result *resul
 		print_text(stdout, result);
 	return err;
 }
+
+int emit_and_free(const struct output_options *options, struct result *result)
+{
+	const int err = emit_result(options, result);
+
+	result_free(result);
+	return err;
+}

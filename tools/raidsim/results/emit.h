@@ -15,5 +15,6 @@ int emit_check(const struct output_options *options);
  * page for .html, CSV for .csv, text for .txt, and otherwise JSON.
  */
 int emit_result(const struct output_options *options, const struct result *result);
+int emit_and_free(const struct output_options *options, struct result *result);
 
 #endif

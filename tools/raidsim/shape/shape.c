@@ -105,12 +105,6 @@ const struct option_group shape_group = { "Array", specs };
 const struct option_group shape_policy_group = { "Array", specs + FIRST_MODEL };
 const struct option_group shape_setting_group = { "Settings", specs + FIRST_SETTING };
 
-void shape_init(struct shape *shape)
-{
-	memset(shape, 0, sizeof(*shape));
-	options_preset(&shape_group, shape);
-}
-
 static int finish_geometry(const struct shape *shape, struct rs_geometry *geo)
 {
 	const char *problem;

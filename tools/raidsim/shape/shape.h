@@ -52,9 +52,6 @@ extern const struct option_group shape_policy_group;
 /* Nor the disks: what a running array can change. */
 extern const struct option_group shape_setting_group;
 
-/* The defaults, for a shape that does not come from the command line. */
-void shape_init(struct shape *shape);
-
 /*
  * Checks the description and loads its profile.  It may be called again after a
  * change.  A policy that the level has no use for is left out of the table.

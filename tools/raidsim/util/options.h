@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * One table declares an option's name, type, range, default and help.  Parsing,
- * --help and completion all come from it, and it can read an INI section too:
+ * --help and completion all come from it:
  *
  *	static const struct option_spec specs[] = {
  *		{ "duration", OPTION_TIME(struct settings, duration_ns),

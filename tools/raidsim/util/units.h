@@ -45,6 +45,17 @@ struct units_text {
 struct units_text units_size(u64 bytes); /* "1.5 MiB" */
 struct units_text units_time(u64 ns); /* "15.3 ms", "2 min 5 s" */
 
+/* NAN, which a result shows as absent, where there is no whole. */
+static inline double units_ratio(double part, u64 whole)
+{
+	return whole ? part / (double)whole : __builtin_nan("");
+}
+
+static inline double units_mean_ms(u64 total_ns, u64 count)
+{
+	return units_ratio((double)total_ns, count) / NSEC_PER_MSEC;
+}
+
 /* The monotonic clock. */
 u64 units_now_ns(void);
 

@@ -86,16 +86,13 @@ static int print_json(const struct output_options *output, const struct target *
 	__autofree char *profile = NULL;
 	size_t size;
 	FILE *const text = alloc_check(open_memstream(&profile, &size));
-	int error;
 
 	write_profile(target, survey, text);
 	fclose(text);
 	result_setup(result, "device", "Device", "%s", target->path);
 	survey_report(survey, result);
 	result_figure_text(result, "profile", "Profile", "%s", profile);
-	error = emit_result(output, result);
-	result_free(result);
-	return error;
+	return emit_and_free(output, result);
 }
 
 static int measure(const struct settings *settings, struct disk *disk)

@@ -136,7 +136,6 @@ static int list_parts(const struct settings *settings)
 {
 	struct result *result = result_new("experiment", "%s", settings->experiment.title);
 	struct result_table *table = result_table(result, "parts", "Parts");
-	int err;
 
 	result_column(table, "part", "Part");
 	result_column(table, "points", "Points");
@@ -148,9 +147,7 @@ static int list_parts(const struct settings *settings)
 		result_cell(table, (double)trial_set->count);
 		result_cell_text(table, "%s", trial_set->part->title);
 	}
-	err = emit_result(&settings->output, result);
-	result_free(result);
-	return err;
+	return emit_and_free(&settings->output, result);
 }
 
 static int read_capacity(const char *path, u64 *bytes)

@@ -143,7 +143,6 @@ static int report(const struct settings *settings, const struct replay *replay)
 	struct result *const result =
 		result_new("replay", "%s of %s", settings->dry_run ? "Dry run" : "Replay",
 			   basename(trace_facts(replay->feed.trace)->name));
-	int error;
 
 	trace_describe(replay->feed.trace, result);
 	result_setup(result, "device", "Device", "%s", replay->target.path);
@@ -153,9 +152,7 @@ static int report(const struct settings *settings, const struct replay *replay)
 	if (!settings->dry_run)
 		report_run(settings, replay, result);
 	tally_report_history(replay->tally, result);
-	error = emit_result(&settings->output, result);
-	result_free(result);
-	return error;
+	return emit_and_free(&settings->output, result);
 }
 
 static int judge(const struct replay *replay)

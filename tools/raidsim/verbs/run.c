@@ -70,7 +70,6 @@ static int report(const struct settings *settings, const struct load *load,
 	struct result *result = result_new("run", "%s on %s", load->name, load->array.name);
 	const struct fio_totals totals =
 		load->job.uncounted ? (struct fio_totals){ NAN, NAN } : load->totals;
-	int err;
 
 	result_setup(result, "job", "Job", "%s", load->name);
 	if (settings->servers.count)
@@ -85,9 +84,7 @@ static int report(const struct settings *settings, const struct load *load,
 	if (!load->job.direct)
 		result_note(result,
 			    "Without direct=1, the page cache reshapes the job's requests.");
-	err = emit_result(&settings->output, result);
-	result_free(result);
-	return err;
+	return emit_and_free(&settings->output, result);
 }
 
 static int measure(struct settings *settings, struct load *load)

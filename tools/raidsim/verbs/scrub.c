@@ -59,7 +59,6 @@ static int report(const struct settings *settings, const struct status *status,
 		  u64 rewritten_sectors)
 {
 	struct result *result = result_new("scrub", "Scrub of %s", status->name);
-	int err;
 
 	result_figure_text(result, "scrub", "Scrub", "%s", status->scrub);
 	result_figure(result, "mismatches", "Mismatches (4 KiB rows)", (double)status->mismatches);
@@ -69,9 +68,7 @@ static int report(const struct settings *settings, const struct status *status,
 		result_note(result, "These are the counts so far; 'raidsim status' has the rest.");
 	else if (status->mismatches && !settings->repair)
 		result_note(result, "--repair makes the members agree again.");
-	err = emit_result(&settings->output, result);
-	result_free(result);
-	return err;
+	return emit_and_free(&settings->output, result);
 }
 
 static int run(void *context, int argc, char **argv)

@@ -130,8 +130,7 @@ static int run(void *context, int argc, char **argv)
 	result = result_new("stats", "Counters of %s", status.name);
 	add_figures(result, &stats);
 	add_tables(result, &stats, settings->histograms);
-	err = emit_result(&settings->output, result);
-	result_free(result);
+	err = emit_and_free(&settings->output, result);
 	status_warn_too_slow(&status);
 	/* Only once they are safely written. */
 	if (err || output_close(stdout, 0))

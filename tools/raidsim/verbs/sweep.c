@@ -137,14 +137,11 @@ static int write_result(void *context)
 	__autofree char *common = params_text(&settings->experiment.defaults);
 	__autofree char *method = describe_method(&settings->runner);
 	struct result *result = result_new("sweep", "Sweep of %s", keys);
-	int err;
 
 	result_setup(result, "method", "Method", "%s", method);
 	result_setup(result, "defaults", "At every point", "%s", common);
 	sweep_table_add(result, &settings->grid, settings->plan.trial_sets);
-	err = emit_result(&settings->output, result);
-	result_free(result);
-	return err;
+	return emit_and_free(&settings->output, result);
 }
 
 static int run(void *context, int argc, char **argv)

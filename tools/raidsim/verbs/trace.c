@@ -65,8 +65,7 @@ static int run(void *context, int argc, char **argv)
 		struct result *result = result_new("trace", "Trace of %s", argv[0]);
 
 		watch_report(watch, result);
-		err = emit_result(&settings->output, result);
-		result_free(result);
+		err = emit_and_free(&settings->output, result);
 	}
 	err = watch_close(watch, err);
 	if (!err && command.status)

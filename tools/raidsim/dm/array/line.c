@@ -10,7 +10,8 @@
 
 #define WORDS_MAX (4 + 3 * RS_MAX_MEMBERS + 2 * RS_MAX_SPARES + 2 * RS_OPTIONS)
 
-const char *line_parse(char *text, struct line *line)
+/* Cuts up @text.  Returns NULL, or what is wrong with it. */
+static const char *line_parse(char *text, struct line *line)
 {
 	struct rs_table *table = &line->table;
 	char *words[WORDS_MAX];

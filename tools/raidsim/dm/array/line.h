@@ -15,8 +15,6 @@ struct line {
 
 /* Reads the table of the running array @name. */
 int line_read(const char *name, struct line *line);
-/* Cuts up @text.  Returns NULL, or what is wrong with it. */
-const char *line_parse(char *text, struct line *line);
 /* To be freed. */
 char *line_format(const struct line *line);
 

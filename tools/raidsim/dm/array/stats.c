@@ -48,7 +48,8 @@ static struct stats_counter *find_counter(struct stats *stats, char *const words
 	return &stats->members[member][index];
 }
 
-int stats_parse(char *reply, struct stats *stats)
+/* Parses the reply to the message "stats", which it cuts up. */
+static int stats_parse(char *reply, struct stats *stats)
 {
 	memset(stats, 0, sizeof(*stats));
 	while (reply && *reply) {

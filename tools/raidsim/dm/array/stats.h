@@ -32,8 +32,6 @@ struct stats {
 
 int stats_read(const char *array, struct stats *stats);
 int stats_reset(const char *array);
-/* Parses the reply to the message "stats", which it cuts up. */
-int stats_parse(char *reply, struct stats *stats);
 
 /* Leaves what happened since @earlier.  A counter that was restarted meanwhile is kept whole. */
 void stats_subtract(struct stats *stats, const struct stats *earlier);

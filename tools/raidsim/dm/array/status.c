@@ -53,7 +53,8 @@ static void take_pair(struct status *status, const char *name, const char *value
 	}
 }
 
-int status_parse(char *text, struct status *status)
+/* Takes the state, the members' numbers and the pairs from a status line, which it cuts up. */
+static int status_parse(char *text, struct status *status)
 {
 	const int state = text_find(next_word(&text), rs_array_state_names, RS_ARRAY_STATES);
 	const unsigned long members = strtoul(next_word(&text), NULL, 10);

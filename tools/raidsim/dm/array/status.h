@@ -37,8 +37,6 @@ struct status {
 	struct status_member members[RS_MAX_MEMBERS];
 };
 
-/* Takes the state, the members' numbers and the pairs from a status line, which it cuts up. */
-int status_parse(char *text, struct status *status);
 /* Does no I/O to the array, so it works while a member hangs. */
 int status_read(const char *name, struct status *status);
 

@@ -48,11 +48,11 @@ static int set_limit(u64 count)
 	return 0;
 }
 
-static void restore(void *context)
+void hugepages_revoke(void *context)
 {
 	const struct hugepages *pages = context;
 
-	interrupt_cancel_cleanup(restore, context);
+	interrupt_cancel_cleanup(hugepages_revoke, context);
 	set_limit(pages->old_limit);
 	watchdog_cancel(pages->watchdog);
 }
@@ -67,16 +67,11 @@ int hugepages_allow(struct hugepages *pages, u64 bytes)
 		return error_report("large requests need huge pages, and this kernel has none");
 	pages->page_bytes = page_kib * KIB;
 	pages->watchdog = 0;
-	interrupt_add_cleanup(restore, pages);
+	interrupt_add_cleanup(hugepages_revoke, pages);
 	err = set_limit(pages->old_limit + bytes / pages->page_bytes + SPARE_PAGES);
 	if (err)
-		interrupt_cancel_cleanup(restore, pages);
+		interrupt_cancel_cleanup(hugepages_revoke, pages);
 	else
-		pages->watchdog = watchdog_start(restore, pages);
+		pages->watchdog = watchdog_start(hugepages_revoke, pages);
 	return err;
-}
-
-void hugepages_revoke(struct hugepages *pages)
-{
-	restore(pages);
 }

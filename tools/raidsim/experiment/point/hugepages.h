@@ -23,6 +23,6 @@ bool hugepages_needed(u64 request_bytes);
  * hugepages_revoke() or the tool's exit.  No memory is set aside.
  */
 int hugepages_allow(struct hugepages *pages, u64 bytes);
-void hugepages_revoke(struct hugepages *pages);
+void hugepages_revoke(void *context);
 
 #endif
