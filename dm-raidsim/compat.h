@@ -13,6 +13,7 @@
 #include <linux/blkdev.h>
 #include <linux/crc32.h>
 #include <linux/hrtimer.h>
+#include <linux/pagemap.h>
 #include <linux/raid/xor.h>
 #include <linux/workqueue.h>
 
@@ -54,6 +55,11 @@ static inline void hrtimer_setup(struct hrtimer *timer,
 #define BLK_OPEN_WRITE FMODE_WRITE
 #endif
 
+/* Since 6.18 a queue checks the alignment of the caller's memory itself, and answers this. */
+#ifndef BLK_STS_INVAL
+#define BLK_STS_INVAL ((__force blk_status_t)U8_MAX)
+#endif
+
 /* 6.11 made stable writes a queue limit; before that they were a flag of the live queue. */
 static inline void rs_limits_require_stable_writes(struct queue_limits *limits)
 {
@@ -66,6 +72,10 @@ static inline void rs_disk_require_stable_writes(struct gendisk *disk)
 {
 #ifndef BLK_FEAT_STABLE_WRITES
 	blk_queue_flag_set(QUEUE_FLAG_STABLE_WRITES, disk->queue);
+#endif
+#ifdef RS_HAVE_BD_INODE
+	/* The device's own page cache looked at the flag when the disk was added. */
+	mapping_set_stable_writes(disk->part0->bd_inode->i_mapping);
 #endif
 }
 

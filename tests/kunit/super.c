@@ -7,8 +7,10 @@
 struct desk {
 	struct rs_raw_super raw[RS_SUPER_COPIES];
 	struct rs_super given, decoded;
+	struct rs_raw_super disks[MIRRORS][RS_SUPER_COPIES];
 	struct rs_super members[MIRRORS];
 	struct rs_states states;
+	u64 epoch_id;
 };
 
 /* CRC-32C by its definition, a bit at a time. */
@@ -24,11 +26,13 @@ static u32 checksum(const void *data, size_t bytes)
 	return ~crc;
 }
 
-/* Format version 1, as released: these bytes, and zeroes between them. */
-static const struct {
+struct part {
 	u32 offset, length;
 	const char *bytes;
-} image[] = {
+};
+
+/* Format version 1, as released: these bytes, and zeroes between them. */
+static const struct part image[] = {
 	{ 0, 16, "RAIDSIM\0\x01\0\0\0\xed\xc3\x62\x52" },
 	{ 16, 16, "0123456789abcdef" },
 	{ 32, 16, "\x04\0\0\0\x03\0\0\0\x03\0\0\0\x50\0\0\0" },
@@ -40,6 +44,19 @@ static const struct {
 	{ 560, 24, "\x33\0\0\0\0\0\0\0\x01\0\0\0\0\0\0\0\xff\xff\xff\xff\xff\xff\xff\xff" },
 	{ 2048, 16, "\0\x10\0\0\0\0\0\0\x08\0\0\0\x01\0\0\0" },
 };
+
+/* What version 2 adds or changes.  The checksum is left out. */
+static const struct part image_2[] = {
+	{ 8, 4, "\x02\0\0\0" },
+	{ 104, 11, "\0\x94\x35\x77\0\0\0\0lab" },
+	{ 240, 16, "\x07\0\0\0\0\0\0\0\x55\0\0\0\0\0\0\0" },
+};
+
+static void lay_out(struct rs_raw_super *raw, const struct part *parts, u32 count)
+{
+	while (count--)
+		memcpy((u8 *)raw + parts[count].offset, parts[count].bytes, parts[count].length);
+}
 
 static void encode(struct desk *desk, u32 copy)
 {
@@ -103,10 +120,25 @@ static void version_1_is_these_bytes(struct kunit *test)
 
 	KUNIT_ASSERT_EQ(test, checksum("123456789", 9), 0xe3069283);
 	memset(&desk->raw[0], 0, RS_SUPER_BYTES);
-	for (u32 i = 0; i < ARRAY_SIZE(image); i++)
-		memcpy((u8 *)&desk->raw[0] + image[i].offset, image[i].bytes, image[i].length);
+	lay_out(&desk->raw[0], image, ARRAY_SIZE(image));
+	check_decoded(test, desk);
+}
+
+static void version_2_is_these_bytes(struct kunit *test)
+{
+	struct desk *desk = new_desk(test);
+
+	strscpy(desk->given.identity.name, "lab", RS_NAME_BYTES);
+	desk->given.states.time_s = 2000000000;
+	desk->given.states.epochs[0] = (struct rs_epoch){ 7, 0x55 };
+	encode(desk, 1);
+	memset(&desk->raw[0], 0, RS_SUPER_BYTES);
+	lay_out(&desk->raw[0], image, ARRAY_SIZE(image));
+	lay_out(&desk->raw[0], image_2, ARRAY_SIZE(image_2));
+	desk->raw[0].checksum = cpu_to_le32(checksum(desk->raw[0].uuid, RS_SUPER_BYTES - 16));
 	KUNIT_EXPECT_MEMEQ(test, &desk->raw[0], &desk->raw[1], RS_SUPER_BYTES);
 	check_decoded(test, desk);
+	KUNIT_EXPECT_STREQ(test, desk->decoded.identity.name, "lab");
 }
 
 static void any_superblock_round_trips(struct kunit *test)
@@ -178,26 +210,49 @@ static void blank_and_newer_superblocks_are_told_apart(struct kunit *test)
 
 	desk->raw[0].version = cpu_to_le32(RS_SUPER_VERSION + 1);
 	KUNIT_EXPECT_EQ(test, decode(desk, &desk->raw[1]), RS_SUPER_TOO_NEW);
+	encode(desk, 0);
+	desk->raw[0].features = cpu_to_le64(1);
+	desk->raw[0].checksum = cpu_to_le32(checksum(desk->raw[0].uuid, RS_SUPER_BYTES - 16));
+	KUNIT_EXPECT_EQ(test, decode(desk, &desk->raw[1]), RS_SUPER_TOO_NEW);
 	memset(&desk->raw[0], 0, RS_SUPER_BYTES);
 	KUNIT_EXPECT_EQ(test, decode(desk, NULL), RS_SUPER_ABSENT);
 }
 
+static void read_disk(struct desk *desk, u32 i)
+{
+	const struct rs_raw_super *const copies[] = { &desk->disks[i][0], &desk->disks[i][1] };
+
+	rs_super_decode(&desk->members[i], copies, checksum);
+}
+
+/* A commit that is cut off after @steps of its two have reached these members. */
+static void cut_commit(struct desk *desk, u64 reached, u32 steps)
+{
+	rs_states_next_commit(&desk->states, desk->epoch_id);
+	while (reached) {
+		const u32 i = rs_pop_member(&reached);
+
+		for (u32 step = 0; step < steps; step++)
+			rs_super_encode(&desk->disks[i][desk->members[i].older_copy ^ step],
+					&desk->given.identity, i, &desk->states, checksum);
+		read_disk(desk, i);
+	}
+}
+
 static void commit(struct desk *desk, u64 reached)
 {
-	desk->states.settled = desk->states.events++;
-	while (reached)
-		desk->members[rs_pop_member(&reached)].states = desk->states;
+	cut_commit(desk, reached, RS_SUPER_COPIES);
 }
 
 static struct desk *new_mirror(struct kunit *test)
 {
 	struct desk *desk = new_desk(test);
 
-	for (u32 i = 0; i < MIRRORS; i++) {
-		desk->members[i].identity.geo = geometry_of(test, RS_LEVEL_1, 0, MIRRORS, 8);
-		desk->members[i].role = i;
+	desk->given.identity.geo = geometry_of(test, RS_LEVEL_1, 0, MIRRORS, 8);
+	desk->given.identity.region_shift = rs_region_shift(desk->given.identity.array_sectors);
+	desk->epoch_id = 1;
+	for (u32 i = 0; i < MIRRORS; i++)
 		desk->states.roles[i] = (struct rs_role){ 100 + i, 1, RS_ALL_ROWS };
-	}
 	commit(desk, 7);
 	return desk;
 }
@@ -208,6 +263,7 @@ static u64 elect(struct desk *desk, u64 offered)
 	const struct rs_super *supers[MIRRORS];
 	u64 believed = 0;
 
+	desk->epoch_id++;
 	for (u32 i = 0; i < MIRRORS; i++)
 		supers[i] = offered & BIT_ULL(i) ? &desk->members[i] : NULL;
 	if (rs_super_elect(&desk->states, supers, MIRRORS) < 0)
@@ -236,23 +292,58 @@ static void a_commit_cut_short_drops_only_whom_it_names(struct kunit *test)
 {
 	struct desk *desk = new_mirror(test);
 
-	commit(desk, 2);
+	cut_commit(desk, 2, 1);
+	KUNIT_EXPECT_EQ(test, elect(desk, 7), 7);
+	cut_commit(desk, 2, 1);
 	KUNIT_EXPECT_EQ(test, elect(desk, 7), 7);
 	commit(desk, 7);
 	rs_states_assign(&desk->states, 0, 0);
-	commit(desk, 4);
+	cut_commit(desk, 4, 1);
 	KUNIT_EXPECT_EQ(test, elect(desk, 7), 6);
 }
 
-static void a_member_restored_from_an_old_image_is_stale(struct kunit *test)
+static void an_image_that_is_one_commit_old_is_stale(struct kunit *test)
 {
 	struct desk *desk = new_mirror(test);
 
-	desk->given = desk->members[0];
+	desk->decoded = desk->members[0];
 	commit(desk, 7);
-	commit(desk, 7);
-	desk->members[0] = desk->given;
+	desk->members[0] = desk->decoded;
 	KUNIT_EXPECT_EQ(test, elect(desk, 7), 6);
+}
+
+static void members_of_two_clones_are_never_both_believed(struct kunit *test)
+{
+	for (u32 starts = 1; starts < RS_MAX_EPOCHS + 3; starts++) {
+		struct desk *first = new_mirror(test), *second = new_mirror(test);
+
+		second->epoch_id = 1000;
+		elect(second, 7);
+		commit(second, 7);
+		for (u32 i = 0; i < starts; i++) {
+			elect(first, 7);
+			commit(first, 7);
+		}
+		first->members[0] = second->members[0];
+		/* Once the parting is forgotten, the one that ran less is merely old. */
+		KUNIT_EXPECT_EQ_MSG(test, elect(first, 7), starts <= RS_MAX_EPOCHS ? 0 : 6,
+				    "%u starts", starts);
+	}
+}
+
+static void a_commit_spares_the_only_good_copy(struct kunit *test)
+{
+	for (u32 torn = 0; torn < RS_SUPER_COPIES; torn++) {
+		struct desk *desk = new_mirror(test);
+
+		desk->disks[0][torn].events = 0;
+		read_disk(desk, 0);
+		KUNIT_EXPECT_EQ(test, desk->members[0].older_copy, torn);
+		cut_commit(desk, 1, 1);
+		KUNIT_EXPECT_EQ(test, desk->members[0].states.events, desk->states.events);
+		KUNIT_EXPECT_EQ(test, desk->members[0].older_copy, !torn);
+		KUNIT_EXPECT_EQ(test, elect(desk, 7), 7);
+	}
 }
 
 static void run_with_only(struct desk *desk, u64 members)
@@ -280,13 +371,16 @@ static void halves_that_each_ran_alone_are_not_merged(struct kunit *test)
 
 static struct kunit_case cases[] = {
 	KUNIT_CASE(version_1_is_these_bytes),
+	KUNIT_CASE(version_2_is_these_bytes),
 	KUNIT_CASE(any_superblock_round_trips),
 	KUNIT_CASE(a_damaged_copy_is_refused_and_the_other_speaks),
 	KUNIT_CASE(nonsense_with_a_good_checksum_is_damage),
 	KUNIT_CASE(blank_and_newer_superblocks_are_told_apart),
 	KUNIT_CASE(a_dropped_member_is_stale_whatever_its_event_count),
 	KUNIT_CASE(a_commit_cut_short_drops_only_whom_it_names),
-	KUNIT_CASE(a_member_restored_from_an_old_image_is_stale),
+	KUNIT_CASE(an_image_that_is_one_commit_old_is_stale),
+	KUNIT_CASE(members_of_two_clones_are_never_both_believed),
+	KUNIT_CASE(a_commit_spares_the_only_good_copy),
 	KUNIT_CASE(halves_that_each_ran_alone_are_not_merged),
 	{},
 };

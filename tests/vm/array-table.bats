@@ -56,7 +56,7 @@ queue_depth 4 parity_schedule priority sync_rate 2097152"
 	status_is array healthy members III scrub none
 }
 
-@test "the queue's limits give mkfs the geometry, and ask for stable writes only without a copy" {
+@test "the queue's limits give mkfs the geometry, and ask for stable writes" {
 	limits() {
 		local queue=/sys/block/dm-0/queue
 
@@ -64,7 +64,7 @@ queue_depth 4 parity_schedule priority sync_rate 2097152"
 	}
 	disks 4 2M
 	array 5 80 "0 1 2 3" volatile
-	is "$(limits)" "40960 122880 0"
+	is "$(limits)" "40960 122880 1"
 	restart "0 1 2 3" volatile write_copy off
 	is "$(limits)" "40960 122880 1"
 	stop

@@ -208,3 +208,14 @@ partition() {
 	raidsim replace a 1 "${members[2]}" --force
 	[[ ! -e ${members[2]}p1 ]]
 }
+
+@test "two commands at once cannot both take a device" {
+	loop_members 3 8M
+	for name in a b; do
+		raidsim create $name --level 5 --volatile --faults --force "${members[@]}" 3>&- &
+		creators+=($!)
+	done
+	wait "${creators[@]}" || true
+	arrays=$(dmsetup status --target raidsim)
+	[[ $arrays == [ab]:*healthy* && $arrays != *$'\n'* ]]
+}

@@ -8,6 +8,8 @@ static void take_role(struct rs_draft *draft, u32 i, u32 role)
 {
 	draft->placements[i] =
 		(struct rs_placement){ role, draft->record.states.roles[role].device_id };
+	if (draft->roles[i] == role)
+		draft->placements[i].older_copy = draft->labels[i].super.older_copy;
 }
 
 static bool is_filled(const struct rs_draft *draft, u32 role)
@@ -26,7 +28,7 @@ static const char *place_member(struct rs_draft *draft, u32 i)
 		take_role(draft, i, index);
 	} else if (draft->roles[i] != RS_NO_ROLE) {
 		return "A device that is in use is listed for another member";
-	} else if (draft->devices[i].replaces) {
+	} else if (draft->devices[i].replaces && !rs_registry_is_held_up(&draft->devices[i])) {
 		rs_states_assign(&draft->record.states, index, draft->placements[i].id);
 		take_role(draft, i, index);
 		draft->assigned = true;
@@ -43,6 +45,8 @@ static void place_spare(struct rs_draft *draft, u32 i)
 
 	if (draft->roles[i] != RS_NO_ROLE && !is_filled(draft, draft->roles[i]))
 		take_role(draft, i, draft->roles[i]);
+	else if (rs_registry_is_held_up(&draft->devices[i]))
+		draft->placements[i].failed = true;
 	else
 		draft->placements[i].unlabelled =
 			label->verdict != RS_SUPER_VALID || label->super.role != RS_ROLE_SPARE;
@@ -104,6 +108,8 @@ static void inherit(struct rs_draft *draft)
 			record->dropped &= ~BIT_ULL(draft->placements[i].index);
 	memcpy(record->retired, old->record.retired, sizeof(record->retired));
 	record->nr_retired = old->record.nr_retired;
+	record->broken = old->record.broken;
+	record->unsafe_rows = old->record.unsafe_rows;
 	bitmap_copy(draft->suspect, old->suspect, RS_BITMAP_BITS);
 }
 
@@ -217,6 +223,14 @@ int rs_assembly_check(struct rs_assembly *assembly, struct rs_sync *sync,
 	if (taken)
 		return refuse(sync->base, taken, -EBUSY, "A device is in use by another array");
 
+	for (u32 i = 0; i < sync->members->nr_devices; i++) {
+		const struct rs_member *device = &sync->members->devices[i];
+
+		if (!rs_member_is_regular(device) && rs_registry_is_held_up(device))
+			return refuse(sync->base, device, -EBUSY,
+				      "A failed device has not yet answered its I/O");
+	}
+
 	/* Kept for the second time, when the device is suspended and nothing may fail. */
 	draft = kvzalloc(struct_size(draft, labels, sync->members->nr_devices), GFP_KERNEL);
 	assembly->draft = draft;
@@ -262,7 +276,7 @@ void rs_assembly_start(struct rs_assembly *assembly)
 
 	rs_registry_start(&assembly->entry);
 	spin_lock_irq(&sync->members->lock);
-	if (draft->formats || draft->assigned)
+	if (draft->formats || draft->assigned || (draft->inherits && draft->handover.dirty))
 		rs_members_need_commit(sync->members);
 	rs_members_introduce(sync->members);
 	spin_unlock_irq(&sync->members->lock);

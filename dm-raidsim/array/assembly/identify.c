@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include <linux/dm-ioctl.h>
 #include <linux/random.h>
 #include <linux/uuid.h>
 
@@ -6,6 +7,8 @@
 
 /* Holds the role of a volatile array's missing member, until that misses a write. */
 #define UNKNOWN_DEVICE_ID U64_MAX
+
+static_assert(RS_NAME_BYTES == DM_NAME_LEN);
 
 static void describe_new_array(struct rs_draft *draft)
 {
@@ -129,6 +132,7 @@ static bool recall_label(const struct rs_draft *draft, const struct rs_member *m
 		label->super.identity = handover->identity;
 		label->super.states = handover->record.states;
 		label->super.role = known->index;
+		label->super.older_copy = known->older_copy;
 		if (known->index != RS_ROLE_SPARE)
 			label->super.states.roles[known->index].device_id = known->id;
 		return true;
@@ -241,14 +245,14 @@ static const char *elect(struct rs_draft *draft)
 	return NULL;
 }
 
-/* Whether a device that the old table does not have knows of things that it does not. */
+/* Whether a device knows of things that the old table does not. */
 static bool brings_news(const struct rs_super *super, const struct rs_handover *old)
 {
 	if (super->role == RS_ROLE_SPARE)
 		return false;
-	for (u32 i = 0; i < old->nr_devices; i++)
-		if (old->placements[i].id == own_id(super))
-			return false;
+	/* The old table may have committed since it handed over. */
+	if (super->states.epochs[0].id == old->epoch_id)
+		return false;
 
 	for (u32 role = 0; role < super->identity.geo.members; role++)
 		if (super->states.roles[role].generation >
@@ -312,6 +316,9 @@ const char *rs_identify_persistent(struct rs_draft *draft)
 	refusal = choose_identity(draft);
 	if (refusal)
 		return refusal;
+	if (!draft->identity.name[0])
+		dm_copy_name_and_uuid(dm_table_get_md(draft->base->ti->table), draft->identity.name,
+				      NULL);
 	draft->inherits &= same_uuid(&draft->identity, &draft->handover.identity);
 	rs_for_each_device(i, draft)
 		if (check_label(draft, i))

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include <linux/reboot.h>
+
 #include "registry.h"
 
 static DEFINE_MUTEX(registry_mutex);
-static LIST_HEAD(arrays);
+static LIST_HEAD(arrays); /* newest first */
 
 /* Until a table has started, it may yet come to believe any of its devices. */
 static bool uses(const struct rs_registration *entry, const struct rs_member *device)
@@ -13,7 +15,8 @@ static bool uses(const struct rs_registration *entry, const struct rs_member *de
 		const struct rs_member *member = &members->devices[i];
 
 		if (member->dev->bdev == device->dev->bdev &&
-		    !(entry->started && rs_member_failed(member)))
+		    (!entry->started || !rs_member_failed(member) ||
+		     atomic_read(&member->abandoned)))
 			return true;
 	}
 	return false;
@@ -56,6 +59,23 @@ void rs_registry_remove(struct rs_registration *entry)
 	mutex_unlock(&registry_mutex);
 }
 
+bool rs_registry_is_held_up(const struct rs_member *device)
+{
+	const struct rs_registration *entry;
+	bool held_up = false;
+
+	mutex_lock(&registry_mutex);
+	list_for_each_entry(entry, &arrays, link) {
+		const struct rs_members *members = entry->sync->members;
+
+		for (u32 i = 0; i < members->nr_devices; i++)
+			held_up |= members->devices[i].dev->bdev == device->dev->bdev &&
+				   atomic_read(&members->devices[i].abandoned);
+	}
+	mutex_unlock(&registry_mutex);
+	return held_up;
+}
+
 static struct rs_registration *predecessor(const struct rs_base *base)
 {
 	struct rs_registration *other;
@@ -77,6 +97,8 @@ static void hand_over(const struct rs_sync *sync, struct rs_handover *handover)
 	handover->forced = sync->meta->bitmap.forced;
 	handover->failed = members->failed;
 	handover->incomplete = members->incomplete;
+	handover->dirty = members->dirty;
+	handover->epoch_id = sync->meta->epoch_id;
 	handover->identity = sync->meta->identity;
 	handover->record = members->record;
 	handover->scrub = sync->scrub;
@@ -94,7 +116,8 @@ static void hand_over(const struct rs_sync *sync, struct rs_handover *handover)
 
 		handover->instances[i] = rs_member_instance(member);
 		handover->placements[i] =
-			(struct rs_placement){ member->index, member->id, member->failed };
+			(struct rs_placement){ member->index, member->id, member->failed,
+					       .older_copy = member->older_copy };
 	}
 	spin_unlock_irq(&members->lock);
 }
@@ -121,4 +144,28 @@ void rs_registry_start(struct rs_registration *entry)
 		old->superseded = true;
 	entry->started = true;
 	mutex_unlock(&registry_mutex);
+}
+
+static int shut_down(struct notifier_block *block, unsigned long action, void *command)
+{
+	const struct rs_registration *entry;
+
+	mutex_lock(&registry_mutex);
+	list_for_each_entry(entry, &arrays, link)
+		if (entry->started && !entry->superseded)
+			rs_metadata_shut_down(entry->sync->meta);
+	mutex_unlock(&registry_mutex);
+	return NOTIFY_DONE;
+}
+
+static struct notifier_block reboot_notifier = { .notifier_call = shut_down };
+
+int rs_registry_init(void)
+{
+	return register_reboot_notifier(&reboot_notifier);
+}
+
+void rs_registry_exit(void)
+{
+	unregister_reboot_notifier(&reboot_notifier);
 }

@@ -19,6 +19,8 @@ struct rs_handover {
 	bool forced;
 	bool failed;
 	bool incomplete;
+	bool dirty;
+	u64 epoch_id;
 	u64 failed_roles;
 	struct rs_identity identity;
 	struct rs_record record;
@@ -35,10 +37,17 @@ struct rs_handover {
 const struct rs_member *rs_registry_add(struct rs_registration *entry, struct rs_sync *sync);
 void rs_registry_remove(struct rs_registration *entry);
 
+/* Whether a write that an array has abandoned may yet land on the device. */
+bool rs_registry_is_held_up(const struct rs_member *device);
+
 /* Returns false if the table replaces no other. */
 bool rs_registry_inherit(const struct rs_base *base, struct rs_handover *handover);
 
 /* From now on it is this array that later tables inherit from. */
 void rs_registry_start(struct rs_registration *entry);
+
+/* So that arrays that run into a shutdown are left clean. */
+int rs_registry_init(void);
+void rs_registry_exit(void);
 
 #endif

@@ -8,8 +8,7 @@
 void rs_buffer_xor(const struct rs_stripe_buffer *buffer, u32 strip, struct rs_span rows,
 		   const u8 *sources, u32 count, bool spoil)
 {
-	rs_for_each_block(block, rows)
-	{
+	rs_for_each_block(block, rows) {
 		u32 done = 1;
 		void *target;
 

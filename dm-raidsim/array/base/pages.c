@@ -131,6 +131,30 @@ void rs_pages_get_reserve(struct rs_pages *pool, struct rs_page_list *list)
 	list->reserved = true;
 }
 
+struct page *rs_page_unshare(struct page *page)
+{
+	struct page *fresh;
+
+	if (page_count(page) == 1)
+		return page;
+	fresh = alloc_page(GFP_NOIO | __GFP_NOFAIL);
+	copy_page(page_address(fresh), page_address(page));
+	put_page(page);
+	return fresh;
+}
+
+void rs_pages_unshare(struct rs_page_list *list)
+{
+	struct page *page, *next;
+	LIST_HEAD(pages);
+
+	list_splice_init(&list->pages, &pages);
+	list_for_each_entry_safe(page, next, &pages, lru) {
+		list_del(&page->lru);
+		list_add(&rs_page_unshare(page)->lru, &list->pages);
+	}
+}
+
 void rs_pages_put(struct rs_pages *pool, struct rs_page_list *list)
 {
 	struct rs_page_cache *cache = raw_cpu_ptr(pool->caches);

@@ -40,6 +40,10 @@ void rs_pages_await_room(struct rs_pages *pool, u32 count);
 /* Waits for the whole reserve. */
 void rs_pages_get_reserve(struct rs_pages *pool, struct rs_page_list *list);
 
+/* Swaps a page that an abandoned access may yet use for a new one with the same contents. */
+struct page *rs_page_unshare(struct page *page);
+void rs_pages_unshare(struct rs_page_list *list);
+
 void rs_pages_put(struct rs_pages *pool, struct rs_page_list *list);
 
 #endif

@@ -47,6 +47,7 @@ int rs_array_create(struct dm_target *ti, const struct rs_table *table)
 
 void rs_array_free(struct rs_array *array)
 {
+	rs_accesses_drain(&array->members);
 	rs_assembly_destroy(&array->assembly);
 	/* The work that ended the last request may still be on its way out. */
 	rs_base_stop(&array->base);

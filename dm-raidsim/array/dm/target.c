@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <linux/blkdev.h>
-#include <linux/log2.h>
 #include <linux/module.h>
 #include <linux/sched/mm.h>
 #include <linux/slab.h>
@@ -13,11 +12,15 @@
 #define CREATE_TRACE_POINTS
 #include "array/base/trace.h"
 
-static bool all_can_write_zeroes(const struct rs_array *array)
+/* Discards become zeroes, which a device that cannot unmap would have to write out. */
+static bool all_can_unmap_zeroes(const struct rs_array *array)
 {
-	for (u32 i = 0; i < array->members.nr_devices; i++)
-		if (!bdev_write_zeroes_sectors(array->members.devices[i].dev->bdev))
+	for (u32 i = 0; i < array->members.nr_devices; i++) {
+		struct block_device *bdev = array->members.devices[i].dev->bdev;
+
+		if (!bdev_write_zeroes_sectors(bdev) || !bdev_max_discard_sectors(bdev))
 			return false;
+	}
 	return true;
 }
 
@@ -26,14 +29,29 @@ static void advertise(struct dm_target *ti, const struct rs_array *array)
 {
 	ti->per_io_data_size = sizeof(struct rs_request) + rs_queue_jobs_bytes(&array->base);
 	ti->num_flush_bios = 1;
+	ti->limit_swap_bios = array->base.geo.level != RS_LEVEL_0;
 	ti->num_write_zeroes_bios = !array->base.geo.parities;
-	ti->discards_supported = array->base.geo.level != RS_LEVEL_0 && all_can_write_zeroes(array);
+	ti->discards_supported = array->base.geo.level != RS_LEVEL_0 && all_can_unmap_zeroes(array);
 	ti->num_discard_bios = array->base.geo.level == RS_LEVEL_0 || ti->discards_supported;
 }
 
 static void raidsim_dtr(struct dm_target *ti)
 {
 	rs_array_free(ti->private);
+}
+
+/* A filesystem that was mounted on another target's table does not keep its pages stable. */
+static void copy_if_unstable(struct dm_target *ti, struct rs_table *table)
+{
+	struct gendisk *disk = dm_disk(dm_table_get_md(ti->table));
+
+	if (table->geo.level == RS_LEVEL_0 || table->value[RS_OPT_WRITE_COPY] ||
+	    !disk_openers(disk) || !get_capacity(disk) || bdev_stable_writes(disk->part0))
+		return;
+	DMINFO("%s: write_copy is on, as the device was opened without stable writes",
+	       dm_table_device_name(ti->table));
+	table->value[RS_OPT_WRITE_COPY] = true;
+	table->given |= BIT(RS_OPT_WRITE_COPY);
 }
 
 /* core/raid/table.h has the grammar. */
@@ -49,10 +67,12 @@ static int raidsim_ctr(struct dm_target *ti, unsigned int argc, char **argv)
 	}
 
 	refusal = rs_table_parse(table, argc, (const char *const *)argv);
-	if (refusal)
+	if (refusal) {
 		ti->error = (char *)refusal;
-	else
+	} else {
+		copy_if_unstable(ti, table);
 		error = rs_array_create(ti, table);
+	}
 	if (!error)
 		advertise(ti, ti->private);
 	kfree(table);
@@ -66,9 +86,10 @@ static int raidsim_map(struct dm_target *ti, struct bio *bio)
 	return rs_io_map(&array->io, bio);
 }
 
+/* Even with write_copy on: a filesystem asks only when it is mounted, and a reload may follow. */
 static bool needs_stable_writes(const struct rs_array *array)
 {
-	return array->base.geo.level != RS_LEVEL_0 && !rs_setting(&array->base, RS_OPT_WRITE_COPY);
+	return array->base.geo.level != RS_LEVEL_0;
 }
 
 static void raidsim_resume(struct dm_target *ti)
@@ -121,11 +142,9 @@ static void raidsim_io_hints(struct dm_target *ti, struct queue_limits *limits)
 		rs_limits_require_stable_writes(limits);
 
 	if (ti->discards_supported) {
-		const bool by_stripe = geo->parities && is_power_of_2(stripe_bytes);
-
 		limits->max_hw_discard_sectors = array->base.max_request_sectors;
 		limits->max_discard_sectors = array->base.max_request_sectors;
-		limits->discard_granularity = by_stripe ? stripe_bytes : block_bytes;
+		limits->discard_granularity = geo->parities ? stripe_bytes : block_bytes;
 		limits->discard_alignment = 0;
 	}
 }
@@ -148,10 +167,18 @@ static struct target_type raidsim_target = {
 
 int rs_array_register(void)
 {
-	return dm_register_target(&raidsim_target);
+	int error = rs_registry_init();
+
+	if (error)
+		return error;
+	error = dm_register_target(&raidsim_target);
+	if (error)
+		rs_registry_exit();
+	return error;
 }
 
 void rs_array_unregister(void)
 {
 	dm_unregister_target(&raidsim_target);
+	rs_registry_exit();
 }

@@ -170,7 +170,7 @@ void rs_batch_add(struct rs_request *request)
 	}
 }
 
-void rs_batch_retry_read(struct rs_request *request, u64 failed_reads)
+void rs_batch_retry(struct rs_request *request, u64 failed_reads)
 {
 	request->failed_reads = failed_reads;
 	hand_to_worker(request->io, &request->batched, &request->batched);

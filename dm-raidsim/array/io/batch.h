@@ -17,6 +17,6 @@ int rs_batches_init(struct rs_io *io);
 void rs_batch_add(struct rs_request *request);
 
 /* Works in any context.  @failed_reads are members that need not be tried again. */
-void rs_batch_retry_read(struct rs_request *request, u64 failed_reads);
+void rs_batch_retry(struct rs_request *request, u64 failed_reads);
 
 #endif

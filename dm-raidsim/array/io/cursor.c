@@ -10,8 +10,7 @@
 void rs_cursor_fill(const struct rs_stripe_buffer *buffer, u32 strip, struct rs_span rows,
 		    struct rs_cursor *cursor)
 {
-	rs_for_each_block(block, rows)
-	{
+	rs_for_each_block(block, rows) {
 		void *to = rs_buffer_at(buffer, strip, block.start);
 
 		for (u32 bytes = rs_span_bytes(block); bytes;) {
@@ -28,8 +27,7 @@ void rs_cursor_fill(const struct rs_stripe_buffer *buffer, u32 strip, struct rs_
 void rs_cursor_deliver(const struct rs_stripe_buffer *buffer, u32 strip, struct rs_span rows,
 		       struct rs_cursor *cursor)
 {
-	rs_for_each_block(block, rows)
-	{
+	rs_for_each_block(block, rows) {
 		void *from = rs_buffer_at(buffer, strip, block.start);
 
 		for (u32 bytes = rs_span_bytes(block); bytes;) {
@@ -50,8 +48,7 @@ bool rs_cursor_lend(const struct rs_stripe_buffer *buffer, u32 strip, struct rs_
 {
 	bool all = true;
 
-	rs_for_each_block(block, rows)
-	{
+	rs_for_each_block(block, rows) {
 		for (u32 bytes = rs_span_bytes(block); bytes;) {
 			const struct bio_vec vector = rs_cursor_take(cursor, bytes);
 

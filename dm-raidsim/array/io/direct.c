@@ -22,7 +22,7 @@ static void end_request(struct rs_task *task)
 	if (request->op != RS_OP_FLUSH)
 		rs_task_report(task, request->id, request->start_ns, request->route.sectors);
 	if (unlikely(task->outcome.error))
-		request->bio->bi_status = BLK_STS_IOERR;
+		request->bio->bi_status = errno_to_blk_status(task->outcome.error);
 	bio_endio(request->bio);
 }
 
@@ -83,12 +83,12 @@ static void read_done(struct rs_io_group *group)
 	struct rs_request *request = request_of_group(group);
 	const u64 failed = rs_group_failed_reads(group);
 
-	if (unlikely(failed)) {
+	if (unlikely(failed || group->refused)) {
 		if (request->io->base->geo.level != RS_LEVEL_0) {
-			rs_batch_retry_read(request, failed);
+			rs_batch_retry(request, failed);
 			return;
 		}
-		request->task.outcome.error = -EIO;
+		request->task.outcome.error = failed ? -EIO : -EINVAL;
 	}
 	rs_task_lap(&request->task, RS_PHASE_READ);
 	end_request(&request->task);
@@ -135,13 +135,23 @@ static void end_if_array_stands(struct rs_task *task)
 	end_request(task);
 }
 
+/* Some copies may have taken the write, so all must: a piece makes its own pages. */
+static void write_again(struct rs_task *task)
+{
+	rs_batch_retry(request_of(task), 0);
+}
+
 static void leave(struct rs_task *task)
 {
 	rs_task_lap(task, RS_PHASE_WRITE);
-	if (task->io->base->geo.level == RS_LEVEL_0)
-		end_if_array_stands(task);
-	else
-		rs_task_leave(task, end_request);
+	if (task->io->base->geo.level != RS_LEVEL_0) {
+		rs_task_leave(task, unlikely(task->group.refused) ? write_again : end_request);
+		return;
+	}
+	if (unlikely(task->group.refused))
+		task->outcome.error = -EINVAL;
+	rs_metadata_after_write(task->io->meta);
+	rs_task_await_metadata(task, end_if_array_stands);
 }
 
 static void write_done(struct rs_io_group *group)
@@ -191,10 +201,14 @@ static void zero_by_hand(struct rs_task *task)
 		struct rs_member *member = rs_members_at(io->members, rs_pop_member(&rest));
 		const struct rs_span rows = blank_rows(request, member->index);
 
+		if (rs_member_failed(member))
+			continue;
+		if (request->op == RS_OP_DISCARD)
+			WRITE_ONCE(io->zeroing_refused, true);
 		if (blkdev_issue_zeroout(member->dev->bdev, io->base->data_sector + rows.start,
 					 rows.end - rows.start, GFP_NOIO, 0) ||
 		    (request->bio->bi_opf & REQ_FUA && blkdev_issue_flush(member->dev->bdev)))
-			rs_members_fail(io->members, member, "write error");
+			rs_members_write_error(io->members, member, rows, "write error");
 		else
 			rs_members_clear_bad(io->members, member, rows);
 	}
@@ -239,10 +253,12 @@ static void write_members(struct rs_task *task)
 static void start_write(struct rs_request *request, enum rs_method method)
 {
 	request->task.outcome.method = method;
-	if (request->io->base->geo.level == RS_LEVEL_0)
+	if (request->io->base->geo.level == RS_LEVEL_0) {
+		rs_metadata_before_write(request->io->meta);
 		write_members(&request->task);
-	else
+	} else {
 		rs_task_enter(&request->task, request->route.sectors, true, write_members);
+	}
 }
 
 static void start_discard(struct rs_request *request)
@@ -254,7 +270,7 @@ static void start_discard(struct rs_request *request)
 		sectors->start = roundup(sectors->start, geo->stripe_sectors);
 		sectors->end = rounddown(sectors->end, geo->stripe_sectors);
 	}
-	if (sectors->start < sectors->end)
+	if (sectors->start < sectors->end && !READ_ONCE(request->io->zeroing_refused))
 		start_write(request, RS_METHOD_DISCARD);
 	else
 		bio_endio(request->bio);

@@ -14,6 +14,10 @@ struct rs_io {
 	struct rs_members *members;
 	struct rs_metadata *meta;
 
+	atomic_t requests; /* in the array, and not merely remapped */
+	wait_queue_head_t room; /* for another */
+	bool zeroing_refused; /* so discards are ignored */
+
 	struct rs_balance balance;
 	struct rs_batch __percpu *batches;
 	mempool_t pieces;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "array/base/trace.h"
 #include "batch.h"
+#include "compat.h"
 #include "direct.h"
 #include "map.h"
 #include "piece.h"
@@ -11,6 +12,7 @@
  */
 #define OPTIONAL_FLAGS (REQ_RAHEAD | REQ_NOWAIT | REQ_FAILFAST_MASK)
 
+#define MAX_REQUESTS 4096
 #define RESERVED_PIECES 4
 #define REPAIR_BUFFER_BLOCKS 256
 
@@ -65,6 +67,42 @@ static bool remap(struct rs_request *request, u32 sectors)
 	return true;
 }
 
+/* A member that hung and was failed may keep a whole allowance for good. */
+static bool has_room(const struct rs_io *io)
+{
+	const u32 requests = atomic_read(&io->requests);
+
+	return likely(requests < MAX_REQUESTS) ||
+	       requests / MAX_REQUESTS <=
+		       min(READ_ONCE(io->members->record.nr_retired), io->base->geo.members);
+}
+
+/*
+ * Whatever a request waits for in the array, it does not hold its submitter up.
+ * This does.  It cannot deadlock: the bios of this task's earlier requests went
+ * out before .map was called again, and going to sleep unplugs its batch.
+ */
+static void throttle(struct rs_io *io)
+{
+	while (unlikely(!has_room(io)))
+		wait_event_timeout(io->room, has_room(io), HZ);
+}
+
+/* Level 0 has no lock or bitmap to pass, so there is only the metadata to wait for. */
+static bool may_remap(const struct rs_io *io, enum rs_op op)
+{
+	return op == RS_OP_READ ||
+	       (op == RS_OP_WRITE && io->base->geo.level == RS_LEVEL_0 && io->base->writable &&
+		!READ_ONCE(io->members->failed) && rs_metadata_is_quiet(io->meta));
+}
+
+/* The block layer only warns of a write to a read-only device. */
+static bool is_refused(const struct rs_io *io, enum rs_op op)
+{
+	return op != RS_OP_READ &&
+	       (READ_ONCE(io->members->failed) || (!io->base->writable && op != RS_OP_FLUSH));
+}
+
 int rs_io_map(struct rs_io *io, struct bio *bio)
 {
 	struct dm_target *ti = io->base->ti;
@@ -87,12 +125,13 @@ int rs_io_map(struct rs_io *io, struct bio *bio)
 	request->start_ns = rs_clock_ns();
 	trace_raidsim_request_start(io->base->devt, request->id, op, start, sectors);
 
-	if ((op == RS_OP_READ || (op == RS_OP_WRITE && io->base->geo.level == RS_LEVEL_0)) &&
-	    remap(request, sectors))
+	throttle(io);
+	if (may_remap(io, op) && remap(request, sectors))
 		return DM_MAPIO_REMAPPED;
 	request->member = NULL;
+	atomic_inc(&io->requests);
 
-	if (op != RS_OP_READ && unlikely(READ_ONCE(io->members->failed)))
+	if (unlikely(is_refused(io, op)))
 		bio_io_error(bio);
 	else if (op == RS_OP_WRITE &&
 		 rs_writes_in_pieces(&io->base->geo, rs_setting(io->base, RS_OPT_WRITE_COPY)))
@@ -153,12 +192,16 @@ static bool remapped_done(struct rs_request *request, u32 sectors, u64 latency_n
 	if (unlikely(!served)) {
 		request->member = NULL;
 		request->bio->bi_status = BLK_STS_OK;
-		rs_batch_retry_read(request, BIT_ULL(index));
+		atomic_inc(&io->requests);
+		rs_batch_retry(request, status == BLK_STS_INVAL ? 0 : BIT_ULL(index));
 		return false;
 	}
 
-	if (unlikely(status) && !read)
-		rs_members_fail(io->members, request->member, "write error");
+	if (!read)
+		rs_metadata_after_write(io->meta);
+	if (unlikely(status) && !read && status != BLK_STS_INVAL)
+		rs_members_write_error(io->members, request->member, (struct rs_span){},
+				       "write error");
 	rs_counter_add(io->base->stats.methods + (read ? RS_METHOD_READ : RS_METHOD_WRITE), 1,
 		       sectors, latency_ns, status);
 	return true;
@@ -169,10 +212,16 @@ int rs_io_end(struct dm_target *ti, struct bio *bio, blk_status_t *status)
 	struct rs_request *request = dm_per_bio_data(bio, ti->per_io_data_size);
 	const u32 sectors = request->sectors.end - request->sectors.start;
 	const u64 latency_ns = rs_clock_ns() - request->start_ns;
-	const struct rs_io *io = request->io;
+	struct rs_io *io = request->io;
 
-	if (request->member && !remapped_done(request, sectors, latency_ns, *status))
+	if (!request->member) {
+		/* Submitters go on in batches, not one for each request that ends. */
+		if (unlikely(atomic_dec_return(&io->requests) % MAX_REQUESTS ==
+			     MAX_REQUESTS * 3 / 4))
+			wake_up(&io->room);
+	} else if (!remapped_done(request, sectors, latency_ns, *status)) {
 		return DM_ENDIO_INCOMPLETE;
+	}
 
 	rs_counter_add(io->base->stats.requests + request->op, 1, sectors, latency_ns, *status);
 	if (trace_raidsim_request_done_enabled())
@@ -189,6 +238,7 @@ int rs_io_init(struct rs_io *io, struct rs_metadata *meta)
 	io->base = meta->base;
 	io->members = meta->members;
 	io->meta = meta;
+	init_waitqueue_head(&io->room);
 	io->balance.policy = rs_setting(io->base, RS_OPT_READ_POLICY);
 	if (geo->level == RS_LEVEL_0)
 		return 0;

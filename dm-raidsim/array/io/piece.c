@@ -79,10 +79,18 @@ static void finish(struct rs_task *task, int error)
 	rs_task_leave(task, end_requests);
 }
 
+static void put_workspace(struct rs_piece *piece)
+{
+	if (unlikely(piece->task.group.abandoned))
+		rs_pages_unshare(&piece->space.list);
+	piece->task.group.abandoned = false;
+	rs_workspace_put(&piece->space);
+}
+
 static void end_pass(struct rs_piece *piece)
 {
 	piece->next_row = rs_plan_rows(&piece->space.plan).end;
-	rs_workspace_put(&piece->space);
+	put_workspace(piece);
 	if (piece->next_row < piece->task.rows.end)
 		rs_task_hand_over(&piece->task, RS_WQ_PIECE, plan_pass);
 	else
@@ -177,7 +185,7 @@ static void make_up_pre_reads(struct rs_task *task)
 	}
 
 	/* The other method may get by without them, unless parity has to be made afresh. */
-	rs_workspace_put(&piece->space);
+	put_workspace(piece);
 	if (lost & ~piece->excluded && rs_metadata_is_consistent(task->io->meta, task->rows)) {
 		piece->excluded |= lost;
 		rs_task_hand_over(task, RS_WQ_PIECE, plan_pass);
@@ -188,7 +196,13 @@ static void make_up_pre_reads(struct rs_task *task)
 
 static void seek_repair(struct rs_task *task)
 {
-	rs_task_hand_over(task, RS_WQ_REPAIR, make_up_pre_reads);
+	if (!task->group.abandoned) {
+		rs_task_hand_over(task, RS_WQ_REPAIR, make_up_pre_reads);
+		return;
+	}
+	/* The read may yet land, so plan again without its member, in other pages. */
+	put_workspace(piece_of(task));
+	rs_task_hand_over(task, RS_WQ_PIECE, plan_pass);
 }
 
 static void pre_read(struct rs_task *task)
@@ -233,7 +247,7 @@ static void deliver(struct rs_task *task)
 
 	piece->unread = rs_group_failed_reads(&task->group);
 	if (unlikely(piece->unread)) {
-		rs_workspace_put(&piece->space);
+		put_workspace(piece);
 		rs_task_hand_over(task, RS_WQ_REPAIR, read_carefully);
 		return;
 	}
@@ -344,6 +358,9 @@ void rs_piece_start(const struct rs_cursor *cursor, struct rs_span sectors)
 	task->group.send = send;
 	task->group.done = group_done;
 	task->group.pre_reads = write;
+	task->group.memory = write && !rs_setting(lead->io->base, RS_OPT_WRITE_COPY) ?
+				     RS_MEMORY_BORROWED :
+				     RS_MEMORY_OWN;
 	/* For a write that fails before it has a plan. */
 	task->outcome.method =
 		rs_is_mirrored(&lead->io->base->geo) ? RS_METHOD_MIRROR : RS_METHOD_RMW;

@@ -22,7 +22,10 @@ void rs_task_init(struct rs_task *task, struct rs_io *io, u64 id, u16 ioprio, st
 	group->id = id;
 	group->ioprio = ioprio;
 	group->purpose = RS_FOR_REQUEST;
+	group->memory = RS_MEMORY_CALLERS;
 	group->pre_reads = false;
+	group->refused = false;
+	group->abandoned = false;
 	group->slowest = 0;
 
 	task->outcome = (struct rs_outcome){ .lead_id = id };
@@ -78,6 +81,7 @@ static void unlock(struct rs_task *task)
 
 	if (!task->lock.range.shared) {
 		rs_task_lap(task, RS_PHASE_BITMAP);
+		rs_metadata_after_write(io->meta);
 		rs_bitmap_end_write(&io->meta->bitmap, task->rows);
 		if (READ_ONCE(io->members->failed))
 			task->outcome.error = -EIO;

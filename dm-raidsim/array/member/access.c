@@ -1,11 +1,40 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <linux/blkdev.h>
+#include <linux/wait_bit.h>
 
 #include "access.h"
 #include "array/base/trace.h"
+#include "compat.h"
 #include "queue.h"
 
 #define RESERVED_BIOS 16
+
+struct rs_access {
+	struct rs_io_group *group;
+	struct rs_member *member;
+	u64 sector;
+	u64 start_ns;
+	u32 sectors;
+	enum rs_op op;
+	bool flushes;
+	bool listed; /* it uses no page of the caller's, so it can be abandoned */
+
+	/* Under the member's lock. */
+	bool abandoned;
+	struct list_head link;
+};
+
+/* What the array's bios are allocated as. */
+struct padded_bio {
+	struct rs_access access;
+	struct work_struct submit;
+	struct bio bio;
+};
+
+static struct rs_access *access_of(struct bio *bio)
+{
+	return &container_of(bio, struct padded_bio, bio)->access;
+}
 
 void rs_group_add(struct rs_io_group *group, u64 mask, bool urgent)
 {
@@ -62,7 +91,8 @@ static void note_slowest(struct rs_io_group *group, const struct rs_access_recor
 		;
 }
 
-static noinline void trace_access(const struct rs_access *access, u64 latency_ns)
+static noinline void trace_access(const struct rs_access *access, u64 latency_ns,
+				  blk_status_t status)
 {
 	struct rs_io_group *group = access->group;
 	const u32 index = access->member->index;
@@ -77,37 +107,40 @@ static noinline void trace_access(const struct rs_access *access, u64 latency_ns
 		.op = access->op,
 		.purpose = group->pre_reads && access->op == RS_OP_READ ? RS_FOR_PRE_READ :
 									  group->purpose,
-		.error = blk_status_to_errno(access->bio.bi_status),
+		.error = blk_status_to_errno(status),
 	};
 
 	trace_raidsim_member_done(group->members->base->devt, &record);
 	note_slowest(group, &record);
 }
 
-static void access_failed(const struct rs_access *access)
+/* The rows that are in doubt if a write fails. */
+static struct rs_span rows_at_stake(const struct rs_access *access)
+{
+	if (access->flushes)
+		return (struct rs_span){ 0, RS_ALL_ROWS };
+	return access->group->purpose == RS_FOR_METADATA ? (struct rs_span){} : access_rows(access);
+}
+
+static void access_failed(const struct rs_access *access, blk_status_t status)
 {
 	struct rs_io_group *group = access->group;
 	const u64 bit = BIT_ULL(access->member->index);
 
-	switch (access->op) {
-	case RS_OP_READ:
-		atomic64_or(bit, &group->failed_reads);
-		break;
-	case RS_OP_WRITE:
-		rs_members_fail(group->members, access->member, "write error");
-		break;
-	case RS_OP_FLUSH:
-		rs_members_fail(group->members, access->member, "flush error");
-		break;
-	default:
-		/* A device may find out late that it cannot discard or zero. */
+	/* A device may find out late that it cannot discard or zero. */
+	if (access->op > RS_OP_FLUSH)
 		atomic64_or(bit, &group->failed_others);
-	}
+	else if (status == BLK_STS_INVAL && group->memory == RS_MEMORY_CALLERS && access->sectors)
+		WRITE_ONCE(group->refused, true);
+	else if (access->op == RS_OP_READ)
+		atomic64_or(bit, &group->failed_reads);
+	else
+		rs_members_write_error(group->members, access->member, rows_at_stake(access),
+				       access->sectors ? "write error" : "flush error");
 }
 
-static void access_done(struct bio *bio)
+static __always_inline void account(const struct rs_access *access, blk_status_t status)
 {
-	const struct rs_access *access = container_of(bio, struct rs_access, bio);
 	const u64 latency_ns = rs_clock_ns() - access->start_ns;
 	struct rs_io_group *group = access->group;
 	struct rs_members *members = group->members;
@@ -115,30 +148,102 @@ static void access_done(struct bio *bio)
 
 	if (access->op <= RS_OP_WRITE)
 		rs_counter_add(members->base->stats.members[access->op] + index, 1, access->sectors,
-			       latency_ns, bio->bi_status);
+			       latency_ns, status);
 	if (trace_raidsim_member_done_enabled() || trace_raidsim_stripe_done_enabled())
-		trace_access(access, latency_ns);
+		trace_access(access, latency_ns, status);
 
-	if (unlikely(bio->bi_status))
-		access_failed(access);
+	if (unlikely(status))
+		access_failed(access, status);
 	else if (unlikely(READ_ONCE(members->with_bad)) && access->op != RS_OP_READ &&
 		 access->sectors && group->purpose != RS_FOR_METADATA)
 		rs_members_clear_bad(members, access->member, access_rows(access));
 
 	if (rs_is_mirrored(&members->base->geo))
 		atomic_dec(&members->busy[index]);
-	bio_put(bio);
+}
 
+static void put_group(struct rs_io_group *group, const struct rs_member *member)
+{
 	if (group->jobs)
-		rs_job_put(&group->jobs[index]);
+		rs_job_put(&group->jobs[member->index]);
 	else
 		rs_group_put(group);
+}
+
+static void end_abandoned(struct bio *bio, struct rs_member *member)
+{
+	for (u32 i = 0; i < bio->bi_vcnt; i++)
+		put_page(bio->bi_io_vec[i].bv_page);
+	bio_put(bio);
+	if (atomic_dec_and_test(&member->abandoned))
+		wake_up_var(&member->abandoned);
+}
+
+static void access_done(struct bio *bio)
+{
+	struct rs_access *access = access_of(bio);
+	struct rs_member *member = access->member;
+	struct rs_io_group *group = access->group;
+	unsigned long flags;
+
+	if (access->listed) {
+		spin_lock_irqsave(&member->lock, flags);
+		list_del(&access->link);
+		spin_unlock_irqrestore(&member->lock, flags);
+		if (unlikely(access->abandoned)) {
+			end_abandoned(bio, member);
+			return;
+		}
+	}
+	account(access, bio->bi_status);
+	bio_put(bio);
+	put_group(group, member);
+}
+
+/*
+ * A bio cannot be called back.  So it gets references of its own to its pages,
+ * and its group goes on as if it had failed.  Returns false if there is none.
+ */
+static bool abandon_one(struct rs_member *member)
+{
+	struct rs_access *access, ended;
+
+	spin_lock_irq(&member->lock);
+	access = list_first_entry_or_null(&member->accesses, struct rs_access, link);
+	if (access) {
+		const struct bio *bio = &container_of(access, struct padded_bio, access)->bio;
+
+		list_del_init(&access->link);
+		access->abandoned = true;
+		atomic_inc(&member->abandoned);
+		for (u32 i = 0; i < bio->bi_vcnt; i++)
+			get_page(bio->bi_io_vec[i].bv_page);
+		ended = *access;
+	}
+	spin_unlock_irq(&member->lock);
+	if (!access)
+		return false;
+
+	ended.group->abandoned = true;
+	account(&ended, BLK_STS_TIMEOUT);
+	put_group(ended.group, member);
+	return true;
+}
+
+static void abandon_work(struct work_struct *work)
+{
+	struct rs_members *members = container_of(work, struct rs_members, abandon.work);
+
+	for (u32 i = 0; i < members->nr_devices; i++)
+		while (rs_member_failed(&members->devices[i]) && abandon_one(&members->devices[i]))
+			cond_resched();
+	rs_queues_kick(members);
 }
 
 static struct bio *prepare(struct bio *bio, struct rs_io_group *group, struct rs_member *member,
 			   u64 sector)
 {
-	struct rs_access *access = container_of(bio, struct rs_access, bio);
+	struct rs_access *access = access_of(bio);
 
 	access->group = group;
 	access->member = member;
@@ -177,18 +282,40 @@ static bool may_send(const struct rs_access *access)
 		return !rs_member_failed(access->member);
 	if (rs_member_readable(group->members, access->member, access_rows(access)))
 		return true;
-	access_failed(access);
+	access_failed(access, BLK_STS_IOERR);
 	return false;
+}
+
+/* Returns false if the member has just failed: abandon_work() may have been here already. */
+static bool list_access(struct rs_access *access)
+{
+	struct rs_member *member = access->member;
+	unsigned long flags;
+	bool failed;
+
+	access->abandoned = false;
+	spin_lock_irqsave(&member->lock, flags);
+	failed = rs_member_failed(member);
+	if (likely(!failed))
+		list_add_tail(&access->link, &member->accesses);
+	spin_unlock_irqrestore(&member->lock, flags);
+	return !failed;
+}
+
+static void submit_work(struct work_struct *work)
+{
+	submit_bio_noacct(&container_of(work, struct padded_bio, submit)->bio);
 }
 
 void rs_access_submit(struct bio *bio)
 {
-	struct rs_access *access = container_of(bio, struct rs_access, bio);
+	struct rs_access *access = access_of(bio);
 	struct rs_io_group *group = access->group;
 	const u32 index = access->member->index;
 
 	access->sectors = bio_sectors(bio);
 	access->op = rs_bio_op(bio);
+	access->flushes = bio->bi_opf & REQ_PREFLUSH;
 	if (unlikely(!may_send(access))) {
 		bio_put(bio);
 		return;
@@ -198,7 +325,21 @@ void rs_access_submit(struct bio *bio)
 	if (rs_is_mirrored(&group->members->base->geo))
 		atomic_inc(&group->members->busy[index]);
 	access->start_ns = rs_clock_ns();
-	submit_bio_noacct(bio);
+
+	access->listed = group->memory == RS_MEMORY_OWN || !bio_has_data(bio) ||
+			 (group->pre_reads && access->op == RS_OP_READ);
+	if (access->listed && unlikely(!list_access(access))) {
+		access->listed = false;
+		bio_io_error(bio);
+	} else if (unlikely(group->purpose == RS_FOR_METADATA)) {
+		/* A hung member's queue may be full, and a commit must get past it. */
+		struct padded_bio *padded = container_of(bio, struct padded_bio, bio);
+
+		INIT_WORK(&padded->submit, submit_work);
+		queue_work(group->members->base->wq[RS_WQ_QUEUE], &padded->submit);
+	} else {
+		submit_bio_noacct(bio);
+	}
 }
 
 void rs_access_send_flush(struct rs_io_group *group, struct rs_member *member)
@@ -215,15 +356,33 @@ void rs_access_send_strip(const struct rs_stripe_buffer *buffer, u32 strip, stru
 		rs_access_new(group, member, opf, group->members->base->data_sector + rows.start,
 			      rs_buffer_block(buffer, strip, rows.end - 1) - page + 1);
 
-	rs_for_each_block(block, rows) __bio_add_page(bio, *page++, rs_span_bytes(block),
-						      block.start % RS_BLOCK_ROWS << SECTOR_SHIFT);
+	rs_for_each_block(block, rows)
+		__bio_add_page(bio, *page++, rs_span_bytes(block),
+			       block.start % RS_BLOCK_ROWS << SECTOR_SHIFT);
 	rs_access_submit(bio);
 }
 
 int rs_accesses_init(struct rs_members *members)
 {
-	return bioset_init(&members->bios, RESERVED_BIOS, offsetof(struct rs_access, bio), BIOSET_NEED_BVECS | BIOSET_NEED_RESCUER) ?:
-		       rs_queues_init(members);
+	INIT_DELAYED_WORK(&members->abandon, abandon_work);
+	if (bioset_init(&members->bios, RESERVED_BIOS, offsetof(struct padded_bio, bio),
+			BIOSET_NEED_BVECS | BIOSET_NEED_RESCUER))
+		return -ENOMEM;
+	return rs_queues_init(members);
+}
+
+void rs_accesses_drain(struct rs_members *members)
+{
+	/* A table whose construction failed has no devices, and perhaps no work. */
+	if (members->nr_devices)
+		cancel_delayed_work_sync(&members->abandon);
+	for (u32 i = 0; i < members->nr_devices; i++) {
+		atomic_t *abandoned = &members->devices[i].abandoned;
+
+		while (!wait_var_event_timeout(abandoned, !atomic_read(abandoned), 10 * HZ))
+			DMWARN("%s: waiting for %s to answer", rs_name(members->base),
+			       members->devices[i].dev->name);
+	}
 }
 
 void rs_accesses_destroy(struct rs_members *members)

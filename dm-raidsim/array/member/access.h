@@ -19,18 +19,9 @@ struct rs_waited_group {
 	struct completion completion;
 };
 
-/* Lies in front of each bio that the array allocates. */
-struct rs_access {
-	struct rs_io_group *group;
-	struct rs_member *member;
-	u64 sector;
-	u64 start_ns;
-	u32 sectors;
-	enum rs_op op;
-	struct bio bio;
-};
-
 int rs_accesses_init(struct rs_members *members);
+/* Waits until failed members have answered the accesses that were abandoned. */
+void rs_accesses_drain(struct rs_members *members);
 void rs_accesses_destroy(struct rs_members *members);
 
 /* Has group->send() called for each of @mask, now or when its queue lets it. */

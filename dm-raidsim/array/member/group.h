@@ -7,6 +7,13 @@
 
 struct rs_job;
 
+/* Whose memory a group's accesses use. */
+enum rs_memory {
+	RS_MEMORY_OWN,
+	RS_MEMORY_BORROWED, /* its writes may be from whole pages of the caller's */
+	RS_MEMORY_CALLERS, /* laid out as the caller had it */
+};
+
 struct rs_io_group {
 	/* Set by the owner. */
 	struct rs_members *members;
@@ -19,11 +26,14 @@ struct rs_io_group {
 	u16 ioprio;
 	bool pre_reads; /* its reads are for RS_FOR_PRE_READ, not for @purpose */
 	enum rs_purpose purpose;
+	enum rs_memory memory;
 	u64 slowest; /* latency_ns * RS_MAX_MEMBERS + member, while stripes are traced */
 
 	atomic_t pending;
 	atomic64_t failed_reads; /* a set of members */
 	atomic64_t failed_others;
+	bool refused; /* a member cannot take the caller's memory as it lies */
+	bool abandoned; /* a failed member may yet use some of its pages; the owner clears this */
 
 	/* For RS_SCHEDULE_HOLD; see queue.c. */
 	u32 parity;

@@ -5,6 +5,9 @@
 /* A source that fails over more than this is not worth rebuilding from. */
 #define MAX_LOST_SECTORS 32768
 
+/* How long a failed device has to answer what it was sent. */
+#define GRACE HZ
+
 static int open_device(struct rs_members *members, const char *path, u32 listed, bool replaces)
 {
 	struct rs_member *member = &members->devices[members->nr_devices];
@@ -19,6 +22,8 @@ static int open_device(struct rs_members *members, const char *path, u32 listed,
 	members->nr_devices++;
 	member->listed = listed;
 	member->replaces = replaces;
+	spin_lock_init(&member->lock);
+	INIT_LIST_HEAD(&member->accesses);
 
 	if (members->base->persistent) {
 		member->super_page = alloc_page(GFP_KERNEL);
@@ -132,6 +137,8 @@ enum rs_member_state rs_members_state(const struct rs_members *members, u32 inde
 {
 	const u64 bit = BIT_ULL(index);
 
+	if (members->record.broken & bit)
+		return RS_MEMBER_FAILED;
 	if (members->absent & bit)
 		return members->by_role[index] || members->record.dropped & bit ? RS_MEMBER_FAILED :
 										  RS_MEMBER_MISSING;
@@ -151,10 +158,11 @@ u64 rs_members_lost_sectors(const struct rs_members *members)
 void rs_members_need_commit(struct rs_members *members)
 {
 	lockdep_assert_held(&members->lock);
-	if (!members->base->persistent || !members->base->writable)
+	if (!members->base->persistent)
 		return;
+	/* A read-only table leaves the commit to the next one. */
 	members->dirty = true;
-	WRITE_ONCE(members->commit_needed, true);
+	WRITE_ONCE(members->commit_needed, members->base->writable);
 	members->changed(members);
 }
 
@@ -198,7 +206,8 @@ static void publish_sets(struct rs_members *members)
 	for (u32 i = 0; i < members->record.states.nr_bad; i++)
 		with_bad |= BIT_ULL(members->record.states.bad[i].member);
 
-	WRITE_ONCE(members->failed, !rs_survives(&members->base->geo, incomplete));
+	WRITE_ONCE(members->failed,
+		   members->record.broken || !rs_survives(&members->base->geo, incomplete));
 	WRITE_ONCE(members->synced_rows, members->record.states.synced_rows);
 	members->incomplete = incomplete;
 	smp_store_release(&members->with_bad, with_bad); /* pairs with rs_member_readable() */
@@ -263,6 +272,7 @@ static void place(struct rs_members *members, struct rs_member *member,
 	member->id = placement->id;
 	member->failed = placement->failed;
 	member->unlabelled = placement->unlabelled;
+	member->older_copy = placement->older_copy;
 	member->valid_rows = 0;
 	if (index == RS_ROLE_SPARE)
 		return;
@@ -318,6 +328,7 @@ static void drop(struct rs_members *members, struct rs_member *member, const cha
 	members->record.retired[members->record.nr_retired++ % RS_MAX_RETIRED] = member->id;
 	members->record.dropped |= BIT_ULL(index);
 	members->stalled = false;
+	queue_delayed_work(members->base->wq[RS_WQ_QUEUE], &members->abandon, GRACE);
 	rs_states_assign(&members->record.states, index, 0);
 	if (members->impaired & BIT_ULL(index))
 		announce(members, index, rs_member_state_names[RS_MEMBER_FAILED], reason);
@@ -331,6 +342,52 @@ void rs_members_fail(struct rs_members *members, struct rs_member *member, const
 	spin_lock_irqsave(&members->lock, flags);
 	drop(members, member, reason);
 	spin_unlock_irqrestore(&members->lock, flags);
+}
+
+static void keep_for_reading(struct rs_members *members, u32 index, struct rs_span rows,
+			     const char *reason)
+{
+	struct rs_record *record = &members->record;
+	struct rs_span *unsafe = &record->unsafe_rows;
+
+	if (!unsafe->end)
+		*unsafe = rows;
+	else if (rows.end)
+		*unsafe = (struct rs_span){ min(unsafe->start, rows.start),
+					    max(unsafe->end, rows.end) };
+
+	if (record->broken & BIT_ULL(index))
+		return;
+	record->broken |= BIT_ULL(index);
+	announce_member(members, index, reason);
+	rs_members_refresh(members, reason);
+}
+
+void rs_members_write_error(struct rs_members *members, struct rs_member *member,
+			    struct rs_span rows, const char *reason)
+{
+	unsigned long flags;
+
+	spin_lock_irqsave(&members->lock, flags);
+	if (member->valid_rows == RS_ALL_ROWS &&
+	    !rs_survives(&members->base->geo, members->incomplete | BIT_ULL(member->index)))
+		keep_for_reading(members, member->index, rows, reason);
+	else
+		drop(members, member, reason);
+	spin_unlock_irqrestore(&members->lock, flags);
+}
+
+bool rs_members_unsafe(struct rs_members *members, struct rs_span rows)
+{
+	unsigned long flags;
+	bool unsafe;
+
+	if (likely(!READ_ONCE(members->failed)))
+		return false;
+	spin_lock_irqsave(&members->lock, flags);
+	unsafe = rs_spans_overlap(members->record.unsafe_rows, rows);
+	spin_unlock_irqrestore(&members->lock, flags);
+	return unsafe;
 }
 
 void rs_members_evict(struct rs_members *members, struct rs_member *member, const char *reason)

@@ -27,6 +27,12 @@ struct rs_member {
 	u64 valid_rows; /* 0 once it has failed */
 	bool failed;
 	bool unlabelled; /* a spare that does not yet say so on disk */
+	u32 older_copy; /* of its superblock */
+
+	spinlock_t lock; /* guards accesses */
+	struct list_head accesses; /* those in flight that could be abandoned */
+	atomic_t abandoned; /* those that were, and are still in flight */
+	atomic_t jobs; /* sent from the host's queue, and not yet done */
 
 	/* Read errors that a rewrite did not cure. */
 	atomic_t bad_places;
@@ -37,6 +43,10 @@ struct rs_member {
 struct rs_record {
 	struct rs_states states;
 	u64 dropped; /* roles whose device failed, under this table or an earlier one */
+
+	/* Members that failed a write, but are still read since nothing could stand in. */
+	u64 broken;
+	struct rs_span unsafe_rows; /* those writes lie in here, so parity may be wrong */
 
 	/* The ids of devices that failed, in a ring.  A volatile array has no other record. */
 	u64 retired[RS_MAX_RETIRED];
@@ -49,6 +59,7 @@ struct rs_placement {
 	u64 id;
 	bool failed;
 	bool unlabelled;
+	u32 older_copy;
 };
 
 struct rs_members {
@@ -57,6 +68,7 @@ struct rs_members {
 	void (*changed)(struct rs_members *members); /* called under the lock */
 	struct rs_queue *queues; /* one for each member, if there is a queue_depth */
 	struct bio_set bios;
+	struct delayed_work abandon; /* gives up waiting for failed devices */
 	u32 nr_devices;
 
 	/*
@@ -143,6 +155,11 @@ u64 rs_members_unreadable(struct rs_members *members, struct rs_span rows);
 /* The members that are absent, or not rebuilt as far as @end_row.  Bad ranges do not count. */
 u64 rs_members_lacking(const struct rs_members *members, u64 end_row);
 void rs_members_fail(struct rs_members *members, struct rs_member *member, const char *reason);
+/* After a write to @rows has failed.  A member that the array needs stays readable. */
+void rs_members_write_error(struct rs_members *members, struct rs_member *member,
+			    struct rs_span rows, const char *reason);
+/* Whether such a write may have left the parity of @rows wrong. */
+bool rs_members_unsafe(struct rs_members *members, struct rs_span rows);
 /* Fails the member only if the array can do without it. */
 void rs_members_evict(struct rs_members *members, struct rs_member *member, const char *reason);
 void rs_members_clear_bad(struct rs_members *members, struct rs_member *member,

@@ -78,6 +78,7 @@ static void retire(struct rs_job *job)
 	unsigned long flags;
 
 	atomic_dec(&queue->members->busy[job->index]);
+	atomic_dec(&job->member->jobs);
 	spin_lock_irqsave(&queue->lock, flags);
 	rs_hostq_done(&queue->jobs, &job->queued);
 	kick_and_unlock(queue, flags);
@@ -116,30 +117,55 @@ void rs_job_put(struct rs_job *job)
 static void send_job(struct rs_job *job)
 {
 	struct rs_io_group *group = job->group;
+	struct rs_member *member = rs_members_at(group->members, job->index);
 
+	if (!job->member) {
+		job->member = member;
+		atomic_inc(&member->jobs);
+	}
 	atomic_set(&job->pending, 1);
-	group->send(group, rs_members_at(group->members, job->index));
+	group->send(group, member);
 	if (job->queued.holds && job->index != group->parity && atomic_dec_and_test(&group->unsent))
 		open_gate(&group->jobs[group->parity]);
 	rs_job_put(job);
 }
 
+/* A failed device may never answer, and its jobs must not keep a spare's waiting. */
+static u32 queue_depth(const struct rs_queue *queue)
+{
+	const struct rs_members *members = queue->members;
+	u32 depth = rs_setting(members->base, RS_OPT_QUEUE_DEPTH);
+
+	for (u32 i = 0; i < members->nr_devices && READ_ONCE(members->record.nr_retired); i++) {
+		const struct rs_member *member = &members->devices[i];
+
+		if (rs_member_failed(member) && member->index == queue - members->queues)
+			depth += atomic_read(&member->jobs);
+	}
+	return depth;
+}
+
 static void send_ready_jobs(struct work_struct *work)
 {
 	struct rs_queue *queue = container_of(work, struct rs_queue, work);
-	const u32 depth = rs_setting(queue->members->base, RS_OPT_QUEUE_DEPTH);
 
 	for (;;) {
 		struct rs_hostq_job *next;
 
 		spin_lock_irq(&queue->lock);
-		next = rs_hostq_next(&queue->jobs, depth);
+		next = rs_hostq_next(&queue->jobs, queue_depth(queue));
 		spin_unlock_irq(&queue->lock);
 		if (!next)
 			return;
 		send_job(container_of(next, struct rs_job, queued));
 		cond_resched();
 	}
+}
+
+void rs_queues_kick(struct rs_members *members)
+{
+	for (u32 i = 0; members->queues && i < members->base->geo.members; i++)
+		queue_work(members->base->wq[RS_WQ_QUEUE], &members->queues[i].work);
 }
 
 size_t rs_queue_jobs_bytes(const struct rs_base *base)

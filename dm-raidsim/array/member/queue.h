@@ -19,6 +19,7 @@ struct rs_queue {
 struct rs_job {
 	struct rs_hostq_job queued;
 	struct rs_io_group *group;
+	struct rs_member *member; /* that it was sent to */
 	u64 queued_ns;
 	atomic_t pending;
 	u8 index;
@@ -38,6 +39,9 @@ void rs_queue_add(struct rs_io_group *group, u32 index, struct rs_hostq_job flag
  * succeeded, and the parity member if all did.
  */
 void rs_queue_add_held(struct rs_io_group *group, u64 data, u32 parity);
+
+/* After a member has failed: the jobs that it holds no longer count. */
+void rs_queues_kick(struct rs_members *members);
 
 void rs_job_put(struct rs_job *job);
 

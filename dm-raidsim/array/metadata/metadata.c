@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include <linux/random.h>
+
 #include "label.h"
 #include "metadata.h"
 
 #define SWEEP_INTERVAL (5 * HZ)
+#define SHUTDOWN_TIMEOUT (10 * HZ)
 
 static void kick(struct rs_metadata *meta)
 {
@@ -91,7 +94,8 @@ static void send_super(struct rs_io_group *group, struct rs_member *member)
 	if (member->id != meta->snapshot.roles[member->index].device_id)
 		return;
 	rs_label_encode(member, &meta->identity, member->index, &meta->snapshot);
-	send_block(group, member, 0, RS_SUPER_SECTOR(meta->copy), member->super_page);
+	send_block(group, member, 0, RS_SUPER_SECTOR(member->older_copy ^ meta->step),
+		   member->super_page);
 }
 
 static void send_to_all(struct rs_metadata *meta,
@@ -125,41 +129,51 @@ static bool overtaken(struct rs_metadata *meta)
 }
 
 /*
- * The flush makes true what the snapshot says of rebuilt rows and cleared bad ranges,
- * unless a member fails it.  One copy is whole on disk while the other is written.
+ * One copy is whole on disk while the other is written.  The second is written
+ * only if every member took the first, for that is what readers conclude from it.
  */
-static void write_snapshot(struct rs_metadata *meta)
+static bool write_snapshot(struct rs_metadata *meta)
 {
-	write_bitmap(meta, REQ_PREFLUSH);
-	if (overtaken(meta))
-		return;
-	for (meta->copy = 0; meta->copy < RS_SUPER_COPIES; meta->copy++)
+	for (meta->step = 0; meta->step < RS_SUPER_COPIES; meta->step++) {
+		if (overtaken(meta))
+			return false;
 		send_to_all(meta, send_super);
+	}
+	return true;
 }
 
-/* Takes the members' lock and gives it back, with a round of I/O between. */
-static void write_round(struct rs_metadata *meta) __must_hold(&meta->members->lock)
+/*
+ * Takes the members' lock and gives it back, with a round of I/O between.  With
+ * @due it commits if anything at all has happened since the last commit.
+ */
+static void write_round(struct rs_metadata *meta, bool due) __must_hold(&meta->members->lock)
 {
-	struct rs_states *states = &meta->members->record.states;
+	struct rs_members *members = meta->members;
+	struct rs_states *states = &members->record.states;
 	const bool marks = rs_bitmap_collect(&meta->bitmap);
-	const bool changed = meta->members->dirty;
+	const bool commits =
+		members->dirty || (due && (members->advanced || READ_ONCE(meta->written)));
+	/* The flush makes true what the snapshot says of rebuilt rows and cleared bad ranges. */
+	const bool flushes = commits && (members->dirty || members->advanced);
+	bool settled;
 
-	if (changed) {
-		meta->members->dirty = false;
-		meta->members->advanced = false;
-		rs_members_vacate_absent(meta->members);
-		states->events++;
+	if (commits) {
+		members->dirty = false;
+		members->advanced = false;
+		WRITE_ONCE(meta->written, false);
+		rs_members_vacate_absent(members);
+		rs_states_next_commit(states, meta->epoch_id);
+		states->time_s = ktime_get_real_seconds();
 		meta->snapshot = *states;
 	}
 
-	spin_unlock_irq(&meta->members->lock);
-	if (changed)
-		write_snapshot(meta);
-	else if (marks)
-		write_bitmap(meta, 0);
-	spin_lock_irq(&meta->members->lock);
+	spin_unlock_irq(&members->lock);
+	if (flushes || marks)
+		write_bitmap(meta, flushes ? REQ_PREFLUSH : 0);
+	settled = commits && write_snapshot(meta);
+	spin_lock_irq(&members->lock);
 
-	if (changed && !meta->members->dirty)
+	if (settled)
 		states->settled = meta->snapshot.events;
 }
 
@@ -169,11 +183,11 @@ static void write_round(struct rs_metadata *meta) __must_hold(&meta->members->lo
  */
 static bool may_write(const struct rs_metadata *meta)
 {
-	return meta->open && meta->base->persistent && meta->base->writable &&
-	       !meta->members->failed;
+	return READ_ONCE(meta->open) && meta->base->persistent && meta->base->writable &&
+	       !READ_ONCE(meta->members->failed);
 }
 
-static void commit(struct rs_metadata *meta)
+static void commit(struct rs_metadata *meta, bool due)
 {
 	struct rs_waiter *waiter, *next;
 	LIST_HEAD(served);
@@ -184,12 +198,11 @@ static void commit(struct rs_metadata *meta)
 		list_splice_tail_init(&meta->waiters, &served);
 		if (!may_write(meta))
 			break;
-		write_round(meta);
+		write_round(meta, due);
 	} while (meta->members->dirty);
 
-	if (meta->open)
-		smp_store_release(&meta->members->commit_needed,
-				  false); /* pairs with rs_metadata_is_current() */
+	if (meta->open) /* Pairs with rs_metadata_is_current(). */
+		smp_store_release(&meta->members->commit_needed, false);
 	event = meta->members->event_due;
 	meta->members->event_due = false;
 	spin_unlock_irq(&meta->members->lock);
@@ -202,43 +215,55 @@ static void commit(struct rs_metadata *meta)
 
 static void commit_work(struct work_struct *work)
 {
-	commit(container_of(work, struct rs_metadata, commit));
-}
-
-static void count_advance_as_change(struct rs_metadata *meta)
-{
-	spin_lock_irq(&meta->members->lock);
-	meta->members->dirty |= meta->members->advanced;
-	spin_unlock_irq(&meta->members->lock);
+	commit(container_of(work, struct rs_metadata, commit), false);
 }
 
 void rs_metadata_checkpoint(struct rs_metadata *meta)
 {
-	count_advance_as_change(meta);
+	spin_lock_irq(&meta->members->lock);
+	meta->members->dirty |= meta->members->advanced;
+	spin_unlock_irq(&meta->members->lock);
 	kick(meta);
 	flush_work(&meta->commit);
 }
 
-static void sweep_work(struct work_struct *work)
+static void sweep(struct rs_metadata *meta, bool all)
 {
-	struct rs_metadata *meta = container_of(work, struct rs_metadata, sweep.work);
-	const bool last = !READ_ONCE(meta->members->running);
-	const bool idle =
-		!READ_ONCE(meta->members->failed) && rs_bitmap_find_idle(&meta->bitmap, last);
+	const bool idle = may_write(meta) && rs_bitmap_find_idle(&meta->bitmap, all);
 
 	if (idle)
 		send_to_all(meta, rs_access_send_flush);
 
 	/* A region stays marked until a member or a row that was lost in it is on record. */
-	count_advance_as_change(meta);
-	commit(meta);
+	commit(meta, true);
 
-	if (idle && !READ_ONCE(meta->members->failed)) {
+	if (idle && may_write(meta)) {
 		rs_bitmap_clear_idle(&meta->bitmap);
 		write_bitmap(meta, 0);
 	}
-	if (!last)
-		queue_delayed_work(meta->base->wq[RS_WQ_META], &meta->sweep, SWEEP_INTERVAL);
+}
+
+static void sweep_work(struct work_struct *work)
+{
+	struct rs_metadata *meta = container_of(work, struct rs_metadata, sweep.work);
+
+	sweep(meta, false);
+	queue_delayed_work(meta->base->wq[RS_WQ_META], &meta->sweep, SWEEP_INTERVAL);
+}
+
+static void clean_work(struct work_struct *work)
+{
+	struct rs_metadata *meta = container_of(work, struct rs_metadata, clean);
+
+	sweep(meta, true);
+	complete(&meta->cleaned);
+}
+
+void rs_metadata_shut_down(struct rs_metadata *meta)
+{
+	reinit_completion(&meta->cleaned);
+	queue_work(meta->base->wq[RS_WQ_META], &meta->clean);
+	wait_for_completion_timeout(&meta->cleaned, SHUTDOWN_TIMEOUT);
 }
 
 /* So that nobody takes a spare for a free disk. */
@@ -266,7 +291,7 @@ void rs_metadata_resume(struct rs_metadata *meta)
 		label_spares(meta);
 
 	spin_lock_irq(&meta->members->lock);
-	meta->open = true;
+	WRITE_ONCE(meta->open, true);
 	WRITE_ONCE(meta->members->running, true);
 	rs_members_refresh(meta->members, "resumed");
 	spin_unlock_irq(&meta->members->lock);
@@ -279,16 +304,14 @@ void rs_metadata_resume(struct rs_metadata *meta)
 void rs_metadata_suspend(struct rs_metadata *meta)
 {
 	cancel_delayed_work_sync(&meta->sweep);
-	if (meta->open && meta->base->persistent && meta->base->writable) {
-		queue_delayed_work(meta->base->wq[RS_WQ_META], &meta->sweep, 0);
-		flush_delayed_work(&meta->sweep);
-		rs_metadata_checkpoint(meta);
-	}
+	queue_work(meta->base->wq[RS_WQ_META], &meta->clean);
+	flush_work(&meta->clean);
+	rs_metadata_checkpoint(meta);
 
 	spin_lock_irq(&meta->members->lock);
-	meta->open = false;
+	WRITE_ONCE(meta->open, false);
 	spin_unlock_irq(&meta->members->lock);
-	flush_work(&meta->commit);
+	flush_workqueue(meta->base->wq[RS_WQ_META]);
 }
 
 int rs_metadata_init(struct rs_metadata *meta, struct rs_members *members)
@@ -297,8 +320,11 @@ int rs_metadata_init(struct rs_metadata *meta, struct rs_members *members)
 	meta->members = members;
 	INIT_WORK(&meta->commit, commit_work);
 	INIT_DELAYED_WORK(&meta->sweep, sweep_work);
+	INIT_WORK(&meta->clean, clean_work);
+	init_completion(&meta->cleaned);
 	INIT_LIST_HEAD(&meta->waiters);
 	rs_waited_group_init(&meta->io, members, RS_FOR_METADATA);
 	meta->untouched = true;
+	meta->epoch_id = get_random_u64() | 1;
 	return rs_bitmap_init(&meta->bitmap, meta->base);
 }

@@ -14,7 +14,11 @@ struct rs_metadata {
 	struct rs_members *members;
 	struct work_struct commit;
 	struct delayed_work sweep;
+	struct work_struct clean; /* a sweep that spares no idle region */
+	struct completion cleaned;
 	struct rs_bitmap bitmap;
+	u64 epoch_id;
+	bool written; /* a write has ended since the last commit began; no lock */
 
 	/* Written under the members' lock. */
 	struct rs_identity identity; /* fixed once the array has started */
@@ -25,7 +29,7 @@ struct rs_metadata {
 	/* Owned by the worker. */
 	struct rs_states snapshot;
 	struct rs_waited_group io;
-	u32 copy;
+	u32 step; /* 0 for each member's older superblock, then 1 for its other */
 	blk_opf_t bitmap_flags;
 };
 
@@ -33,6 +37,9 @@ int rs_metadata_init(struct rs_metadata *meta, struct rs_members *members);
 void rs_metadata_resume(struct rs_metadata *meta);
 /* Leaves the members clean, if nothing is suspect. */
 void rs_metadata_suspend(struct rs_metadata *meta);
+
+/* Does the same for an array that runs on, at a shutdown.  It gives up after a while. */
+void rs_metadata_shut_down(struct rs_metadata *meta);
 
 /* Commits what there is to commit, and waits for that. */
 void rs_metadata_checkpoint(struct rs_metadata *meta);
@@ -46,6 +53,20 @@ void rs_metadata_before_write(struct rs_metadata *meta);
 void rs_metadata_mark(struct rs_metadata *meta, struct rs_span rows, struct rs_waiter *waiter);
 /* If this returns false, it wakes @waiter when that has changed. */
 bool rs_metadata_is_current(struct rs_metadata *meta, struct rs_waiter *waiter);
+
+/* The next sweep then commits, so that an image from before this write is known to be old. */
+static inline void rs_metadata_after_write(struct rs_metadata *meta)
+{
+	if (unlikely(!READ_ONCE(meta->written)))
+		WRITE_ONCE(meta->written, true);
+}
+
+/* Whether a write can do without rs_metadata_before_write() and rs_metadata_is_current(). */
+static inline bool rs_metadata_is_quiet(const struct rs_metadata *meta)
+{
+	/* Pairs with the release in rs_metadata_before_write(). */
+	return !smp_load_acquire(&meta->untouched) && !READ_ONCE(meta->members->commit_needed);
+}
 
 static inline bool rs_metadata_any_suspect(const struct rs_metadata *meta, struct rs_span rows)
 {
@@ -66,7 +87,8 @@ static inline bool rs_metadata_is_consistent(const struct rs_metadata *meta, str
  */
 static inline bool rs_metadata_trusts_parity(const struct rs_metadata *meta, struct rs_span rows)
 {
-	return !rs_metadata_any_suspect(meta, rows) || READ_ONCE(meta->bitmap.forced);
+	return (!rs_metadata_any_suspect(meta, rows) || READ_ONCE(meta->bitmap.forced)) &&
+	       !rs_members_unsafe(meta->members, rows);
 }
 
 #endif

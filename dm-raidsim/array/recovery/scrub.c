@@ -32,8 +32,7 @@ static void compare(struct comparison *comparison, u32 index, u32 truth, struct 
 	const struct rs_stripe_buffer *stripe = &comparison->buffer->stripe;
 	struct rs_span wrong = { rows.start, rows.start };
 
-	rs_for_each_block(block, rows)
-	{
+	rs_for_each_block(block, rows) {
 		if (differ(rs_buffer_at(stripe, index, block.start),
 			   rs_buffer_at(stripe, truth, block.start), rs_span_bytes(block))) {
 			__set_bit((block.start - stripe->top_row) / RS_BLOCK_ROWS,

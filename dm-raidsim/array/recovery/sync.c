@@ -188,6 +188,9 @@ static void take_step(struct rs_sync *sync, struct step *step, u64 lacking)
 
 	if (step->action != RS_CHECK)
 		rs_metadata_before_write(sync->meta);
+	/* A device must not be overwritten while its old superblock vouches for it. */
+	if (READ_ONCE(sync->members->commit_needed))
+		rs_metadata_checkpoint(sync->meta);
 
 	lock_rows(sync, step->rows);
 	if (step->duty == REBUILD)

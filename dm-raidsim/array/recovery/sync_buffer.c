@@ -2,6 +2,7 @@
 #include <linux/blkdev.h>
 #include <linux/slab.h>
 
+#include "array/base/pages.h"
 #include "sync_buffer.h"
 
 static u32 nr_blocks(const struct rs_sync_buffer *buffer)
@@ -48,6 +49,16 @@ struct rs_span rs_sync_buffer_place(struct rs_sync_buffer *buffer, struct rs_spa
 	stripe->top_row = round_down(rows.start, RS_BLOCK_ROWS);
 	rows.end = min(rows.end, stripe->top_row + (u64)stripe->height * RS_BLOCK_ROWS);
 	return rows;
+}
+
+u64 rs_sync_buffer_wait(struct rs_sync_buffer *buffer)
+{
+	const u64 failed = rs_waited_group_finish(&buffer->io);
+
+	for (u32 i = 0; buffer->io.group.abandoned && i < nr_blocks(buffer); i++)
+		buffer->stripe.blocks[i] = rs_page_unshare(buffer->stripe.blocks[i]);
+	buffer->io.group.abandoned = false;
+	return failed;
 }
 
 u64 rs_sync_buffer_read(struct rs_sync_buffer *buffer, u64 members, struct rs_span rows)

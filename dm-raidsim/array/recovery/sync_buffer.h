@@ -40,10 +40,7 @@ static inline void rs_sync_buffer_send(struct rs_sync_buffer *buffer, u32 strip,
 }
 
 /* Returns the members that failed a read. */
-static inline u64 rs_sync_buffer_wait(struct rs_sync_buffer *buffer)
-{
-	return rs_waited_group_finish(&buffer->io);
-}
+u64 rs_sync_buffer_wait(struct rs_sync_buffer *buffer);
 
 /* Makes @strip the XOR of the strips of @members. */
 void rs_sync_buffer_xor(struct rs_sync_buffer *buffer, u32 strip, struct rs_span rows, u64 members);

@@ -15,6 +15,33 @@ const char *const rs_member_state_names[RS_MEMBER_STATES] = {
 	[RS_MEMBER_MISSING] = "missing",
 };
 
+void rs_states_next_commit(struct rs_states *states, u64 epoch_id)
+{
+	struct rs_epoch *epochs = states->epochs;
+
+	states->events++;
+	if (epochs[0].id == epoch_id)
+		return;
+	memmove(epochs + 1, epochs, (RS_MAX_EPOCHS - 1) * sizeof(*epochs));
+	epochs[0] = (struct rs_epoch){ states->events, epoch_id };
+}
+
+/* NULL if it is forgotten.  The commits of format 1 fall to an unused entry, whose id is 0. */
+static const struct rs_epoch *epoch_at(const struct rs_states *states, u64 events)
+{
+	for (u32 i = 0; i < RS_MAX_EPOCHS; i++)
+		if (states->epochs[i].first_events <= events)
+			return &states->epochs[i];
+	return NULL;
+}
+
+bool rs_states_differ_at(const struct rs_states *a, const struct rs_states *b, u64 events)
+{
+	const struct rs_epoch *first = epoch_at(a, events), *second = epoch_at(b, events);
+
+	return first && second && first->id != second->id;
+}
+
 void rs_states_assign(struct rs_states *states, u32 member, u64 device_id)
 {
 	struct rs_role *role = &states->roles[member];

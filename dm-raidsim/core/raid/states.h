@@ -11,6 +11,7 @@
 
 #define RS_ALL_ROWS U64_MAX
 #define RS_MAX_BAD_RANGES 128
+#define RS_MAX_EPOCHS 12
 
 enum rs_array_state {
 	RS_HEALTHY,
@@ -43,14 +44,31 @@ struct rs_bad_range {
 	u32 member;
 };
 
+/*
+ * The commits of one table.  Clones of an array count their events alike, but
+ * each draws its own ids.
+ */
+struct rs_epoch {
+	u64 first_events;
+	u64 id; /* random, and never 0 */
+};
+
 struct rs_states {
 	u64 events; /* counts commits */
 	u64 settled; /* the last commit known to have reached every member */
 	u64 synced_rows; /* how far the first sync has come, or RS_ALL_ROWS */
+	u64 time_s; /* of the last commit, since 1970; 0 if unknown */
+	struct rs_epoch epochs[RS_MAX_EPOCHS]; /* the latest, newest first */
 	struct rs_role roles[RS_MAX_MEMBERS];
 	u32 nr_bad;
 	struct rs_bad_range bad[RS_MAX_BAD_RANGES];
 };
+
+/* Numbers the next commit, which the table that drew @epoch_id makes. */
+void rs_states_next_commit(struct rs_states *states, u64 epoch_id);
+
+/* Whether two histories are known to have had different commits of the number @events. */
+bool rs_states_differ_at(const struct rs_states *a, const struct rs_states *b, u64 events);
 
 /* Gives a role to a device that holds nothing yet or, with id 0, vacates it. */
 void rs_states_assign(struct rs_states *states, u32 member, u64 device_id);

@@ -27,6 +27,7 @@ void rs_super_encode(struct rs_raw_super *raw, const struct rs_identity *identit
 	memset(raw, 0, sizeof(*raw));
 	memcpy(raw->magic, RS_SUPER_MAGIC, sizeof(raw->magic));
 	memcpy(raw->uuid, identity->uuid, sizeof(raw->uuid));
+	memcpy(raw->name, identity->name, sizeof(raw->name));
 	raw->version = cpu_to_le32(RS_SUPER_VERSION);
 	raw->level = cpu_to_le32(identity->geo.level);
 	raw->layout = cpu_to_le32(identity->geo.layout);
@@ -40,7 +41,12 @@ void rs_super_encode(struct rs_raw_super *raw, const struct rs_identity *identit
 	raw->events = cpu_to_le64(states->events);
 	raw->settled = cpu_to_le64(states->settled);
 	raw->synced_rows = cpu_to_le64(states->synced_rows);
+	raw->time_s = cpu_to_le64(states->time_s);
 
+	for (u32 i = 0; i < RS_MAX_EPOCHS; i++) {
+		raw->epochs[i].first_events = cpu_to_le64(states->epochs[i].first_events);
+		raw->epochs[i].id = cpu_to_le64(states->epochs[i].id);
+	}
 	for (u32 i = 0; i < identity->geo.members; i++) {
 		raw->roles[i].device_id = cpu_to_le64(states->roles[i].device_id);
 		raw->roles[i].generation = cpu_to_le64(states->roles[i].generation);
@@ -64,7 +70,7 @@ static enum rs_super_verdict inspect(const struct rs_raw_super *raw, rs_checksum
 		return RS_SUPER_TOO_NEW;
 	if (!raw->version || le32_to_cpu(raw->checksum) != sum(raw, checksum))
 		return RS_SUPER_DAMAGED;
-	return RS_SUPER_VALID;
+	return raw->features ? RS_SUPER_TOO_NEW : RS_SUPER_VALID;
 }
 
 static bool decode_identity(struct rs_identity *identity, const struct rs_raw_super *raw)
@@ -77,6 +83,8 @@ static bool decode_identity(struct rs_identity *identity, const struct rs_raw_su
 		return false;
 
 	memcpy(identity->uuid, raw->uuid, sizeof(identity->uuid));
+	memcpy(identity->name, raw->name, sizeof(identity->name));
+	identity->name[RS_NAME_BYTES - 1] = 0;
 	identity->array_sectors = le64_to_cpu(raw->array_sectors);
 	identity->block_bytes = le32_to_cpu(raw->block_bytes);
 	identity->region_shift = le32_to_cpu(raw->region_shift);
@@ -93,10 +101,15 @@ static bool decode_states(struct rs_states *states, const struct rs_raw_super *r
 	states->events = le64_to_cpu(raw->events);
 	states->settled = le64_to_cpu(raw->settled);
 	states->synced_rows = le64_to_cpu(raw->synced_rows);
+	states->time_s = le64_to_cpu(raw->time_s);
 	states->nr_bad = le32_to_cpu(raw->nr_bad);
 	if (states->nr_bad > RS_MAX_BAD_RANGES)
 		return false;
 
+	for (u32 i = 0; i < RS_MAX_EPOCHS; i++) {
+		states->epochs[i].first_events = le64_to_cpu(raw->epochs[i].first_events);
+		states->epochs[i].id = le64_to_cpu(raw->epochs[i].id);
+	}
 	for (u32 i = 0; i < members; i++) {
 		states->roles[i].device_id = le64_to_cpu(raw->roles[i].device_id);
 		states->roles[i].generation = le64_to_cpu(raw->roles[i].generation);
@@ -114,29 +127,44 @@ static bool decode_states(struct rs_states *states, const struct rs_raw_super *r
 	return true;
 }
 
+/* A device that gets a new role has its first copy written first. */
+static bool second_is_newer(const struct rs_raw_super *first, const struct rs_raw_super *second)
+{
+	const u32 role = le32_to_cpu(first->role);
+
+	return role < RS_MAX_MEMBERS && first->role == second->role &&
+	       first->roles[role].device_id == second->roles[role].device_id &&
+	       le64_to_cpu(second->events) > le64_to_cpu(first->events);
+}
+
 enum rs_super_verdict rs_super_decode(struct rs_super *super,
 				      const struct rs_raw_super *const copies[RS_SUPER_COPIES],
 				      rs_checksum_fn checksum)
 {
-	enum rs_super_verdict best = RS_SUPER_ABSENT;
-	const struct rs_raw_super *raw = NULL;
+	const enum rs_super_verdict first = inspect(copies[0], checksum);
+	const enum rs_super_verdict second = inspect(copies[1], checksum);
+	const bool both = first == RS_SUPER_VALID && second == RS_SUPER_VALID;
+	const struct rs_raw_super *raw;
 
-	/* Copies are written in order, so the first valid one is the newest. */
-	for (u32 i = 0; i < RS_SUPER_COPIES && !raw; i++) {
-		best = max(best, inspect(copies[i], checksum));
-		if (best == RS_SUPER_TOO_NEW)
-			break;
-		if (best == RS_SUPER_VALID)
-			raw = copies[i];
-	}
-	if (!raw)
-		return best;
+	if (first == RS_SUPER_TOO_NEW)
+		return first;
+	if (max(first, second) != RS_SUPER_VALID)
+		return max(first, second);
 
+	raw = copies[first != RS_SUPER_VALID || (both && second_is_newer(copies[0], copies[1]))];
+	super->older_copy = raw == copies[0];
+	super->version = le32_to_cpu(raw->version);
 	super->role = le32_to_cpu(raw->role);
 	if (!decode_identity(&super->identity, raw) ||
 	    !decode_states(&super->states, raw, super->identity.geo.members) ||
 	    (super->role != RS_ROLE_SPARE && super->role >= super->identity.geo.members))
 		return RS_SUPER_DAMAGED;
+
+	/* No member gets a commit twice before every member has had it once. */
+	if (both && memcmp(copies[0], copies[1], sizeof(*raw)) == 0) {
+		super->states.settled = super->states.events;
+		super->older_copy = 0;
+	}
 	return RS_SUPER_VALID;
 }
 
@@ -153,15 +181,20 @@ bool rs_super_outlived(const struct rs_super *witness, const struct rs_super *me
 
 bool rs_supers_diverged(const struct rs_super *a, const struct rs_super *b)
 {
-	return votes(a) && votes(b) && rs_super_outlived(a, b) && rs_super_outlived(b, a);
+	if (!votes(a) || !votes(b))
+		return false;
+	return (rs_super_outlived(a, b) && rs_super_outlived(b, a)) ||
+	       rs_states_differ_at(&a->states, &b->states,
+				   min(a->states.settled, b->states.settled));
 }
 
 bool rs_super_is_current(const struct rs_super *super, const struct rs_states *states)
 {
-	/* The last test catches a member that was restored from an old image. */
+	/* The last two tests catch an old image, and a member of a clone. */
 	return votes(super) && states->roles[super->role].device_id &&
 	       states->roles[super->role].device_id == super->states.roles[super->role].device_id &&
-	       super->states.events >= states->settled;
+	       super->states.events >= states->settled &&
+	       !rs_states_differ_at(&super->states, states, states->settled);
 }
 
 /* A commit that was cut short may be known to one member only, even a stale one. */
@@ -178,6 +211,12 @@ static void heed_witness(struct rs_states *states, const struct rs_super *witnes
 	states->events = max(states->events, witness->states.events);
 }
 
+/* No write was acknowledged on the strength of a commit that did not settle. */
+static bool is_newer(const struct rs_states *a, const struct rs_states *b)
+{
+	return a->settled != b->settled ? a->settled > b->settled : a->events > b->events;
+}
+
 int rs_super_elect(struct rs_states *states, const struct rs_super *const supers[], u32 count)
 {
 	int newest = -1;
@@ -190,8 +229,7 @@ int rs_super_elect(struct rs_states *states, const struct rs_super *const supers
 				return -1;
 			stale |= votes(supers[j]) && rs_super_outlived(supers[j], supers[i]);
 		}
-		if (!stale &&
-		    (newest < 0 || supers[i]->states.events > supers[newest]->states.events))
+		if (!stale && (newest < 0 || is_newer(&supers[i]->states, &supers[newest]->states)))
 			newest = (int)i;
 	}
 	if (newest < 0)

@@ -12,7 +12,7 @@
 #include "states.h"
 
 #define RS_SUPER_MAGIC "RAIDSIM"
-#define RS_SUPER_VERSION 1
+#define RS_SUPER_VERSION 2
 #define RS_SUPER_BYTES 4096
 #define RS_SUPER_COPIES 2
 #define RS_SUPER_SECTOR(copy) ((copy)*64ULL)
@@ -21,6 +21,7 @@
 #define RS_BITMAP_BITS (RS_BITMAP_BYTES * 8)
 #define RS_DATA_SECTOR 2048
 #define RS_UUID_BYTES 16
+#define RS_NAME_BYTES 128
 #define RS_ROLE_SPARE U32_MAX
 
 struct rs_raw_super {
@@ -40,7 +41,15 @@ struct rs_raw_super {
 	__le64 events;
 	__le64 settled;
 	__le64 synced_rows;
-	u8 reserved[416];
+	/* Version 1 has zeroes from here to the roles. */
+	__le64 features; /* a reader refuses any that it does not know; there are none yet */
+	__le64 time_s;
+	char name[RS_NAME_BYTES];
+	struct {
+		__le64 first_events;
+		__le64 id;
+	} epochs[RS_MAX_EPOCHS];
+	u8 reserved[80];
 	struct {
 		__le64 device_id;
 		__le64 generation;
@@ -58,6 +67,7 @@ struct rs_raw_super {
 /* What never changes in an array's life. */
 struct rs_identity {
 	u8 uuid[RS_UUID_BYTES];
+	char name[RS_NAME_BYTES]; /* empty in version 1 */
 	struct rs_geometry geo;
 	u64 array_sectors;
 	u32 block_bytes; /* the logical block size */
@@ -67,6 +77,8 @@ struct rs_identity {
 struct rs_super {
 	struct rs_identity identity;
 	u32 role; /* or RS_ROLE_SPARE */
+	u32 version;
+	u32 older_copy; /* the one to overwrite first */
 	struct rs_states states;
 };
 
@@ -94,8 +106,8 @@ enum rs_super_verdict rs_super_decode(struct rs_super *super,
 /*
  * Works out the member states from the superblocks of some of its members
  * (NULL entries and spares are passed over).  Returns the index of the one it
- * is based on, or -1 if there is none or two members each ran without the
- * other: then rs_supers_diverged() holds for some pair.
+ * is based on, or -1 if there is none or two members have run apart:
+ * then rs_supers_diverged() holds for some pair.
  */
 int rs_super_elect(struct rs_states *states, const struct rs_super *const supers[], u32 count);
 

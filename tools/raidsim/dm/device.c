@@ -168,6 +168,28 @@ static int read_properties(int fd, struct device *device)
 	return 0;
 }
 
+static int compare_disks(const void *a, const void *b)
+{
+	return memcmp(a, b, sizeof(dev_t));
+}
+
+/* In one order for all, so that two commands cannot each wait for the other. */
+int device_lock(int lock_fd, const char *const paths[], unsigned int count)
+{
+	__autofree dev_t *disks = alloc_zeroed(count + 1, sizeof(*disks));
+	struct stat node;
+	int result = 0;
+
+	for (unsigned int i = 0; i < count; i++)
+		if (!stat(paths[i], &node) &&
+		    blkid_devno_to_wholedisk(node.st_rdev, NULL, 0, &disks[i]))
+			disks[i] = node.st_rdev;
+	qsort(disks, count, sizeof(*disks), compare_disks);
+	for (unsigned int i = 0; i < count && !result; i++)
+		result = mapper_lock_disk(lock_fd, disks[i]);
+	return result;
+}
+
 int device_inspect(const char *path, struct device *device)
 {
 	struct stat node;

@@ -17,6 +17,11 @@ struct device {
 	u64 file_dev, file_inode, file_offset_bytes;
 };
 
+/*
+ * Adds the disks of @paths to a lock from mapper_lock(), so that no other raidsim takes one
+ * between this one's look at it and its use.
+ */
+int device_lock(int lock_fd, const char *const paths[], unsigned int count);
 /* Refuses all but a writable block device that is neither mounted nor otherwise claimed. */
 int device_inspect(const char *path, struct device *device);
 /* Refuses two names for the same storage. */

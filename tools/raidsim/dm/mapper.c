@@ -348,14 +348,21 @@ int mapper_message(const char *name, char **reply, const char *fmt, ...)
 	return result;
 }
 
+static int lock_byte(int lock_fd, u64 offset)
+{
+	const struct flock range = { .l_type = F_WRLCK, .l_start = (off_t)offset, .l_len = 1 };
+
+	return fcntl(lock_fd, F_OFD_SETLKW, &range);
+}
+
+int mapper_lock_disk(int lock_fd, dev_t disk)
+{
+	return lock_byte(lock_fd, BIT_ULL(32) + disk) ? error_errno("cannot lock a device") : 0;
+}
+
 /* The name picks a byte of the control node, so that no lock file is ever left behind. */
 int mapper_lock(const char *name)
 {
-	const struct flock range = {
-		.l_type = F_WRLCK,
-		.l_start = (off_t)crc32(0, (const Bytef *)name, strlen(name)),
-		.l_len = 1,
-	};
 	struct mapper_device unused;
 	int lock_fd;
 
@@ -363,7 +370,7 @@ int mapper_lock(const char *name)
 	if (mapper_find(name, &unused) < 0)
 		return ERROR_FAILURE;
 	lock_fd = open(MAPPER_DIRECTORY "control", O_RDWR | O_CLOEXEC);
-	if (lock_fd >= 0 && !fcntl(lock_fd, F_OFD_SETLKW, &range))
+	if (lock_fd >= 0 && !lock_byte(lock_fd, crc32(0, (const Bytef *)name, strlen(name))))
 		return lock_fd;
 	error_errno("cannot lock %s", name);
 	if (lock_fd >= 0)

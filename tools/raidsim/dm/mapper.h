@@ -53,5 +53,7 @@ __printf(3, 4) int mapper_message(const char *name, char **reply, const char *fm
 
 /* Waits until no other raidsim is changing @name.  Returns a descriptor to close, or an error. */
 int mapper_lock(const char *name);
+/* Adds a disk to that lock. */
+int mapper_lock_disk(int lock_fd, dev_t disk);
 
 #endif

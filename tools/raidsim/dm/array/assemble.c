@@ -78,7 +78,7 @@ static bool is_current(const struct assembly *set, int device)
 }
 
 /* A role may have two claimants: a member that failed, and the one that replaced it. */
-static int seat_member(struct assembly *set, int device)
+static int place_member(struct assembly *set, int device)
 {
 	const u32 role = set->supers[device].role;
 	int rival = set->holders[role];
@@ -97,14 +97,14 @@ static int seat_member(struct assembly *set, int device)
 	return 0;
 }
 
-static int seat_devices(struct assembly *set)
+static int place_devices(struct assembly *set)
 {
 	struct line *line = &set->stack.line;
 
 	memset(set->holders, -1, sizeof(set->holders));
 	for (unsigned int i = 0; i < set->count; i++) {
 		if (set->supers[i].role != RS_ROLE_SPARE) {
-			if (seat_member(set, (int)i))
+			if (place_member(set, (int)i))
 				return ERROR_FAILURE;
 		} else if (line->table.nr_spares < RS_MAX_SPARES) {
 			line->spares[line->table.nr_spares++] = set->devices[i].dev;
@@ -172,10 +172,10 @@ int array_assemble(const char *name, struct shape *shape, const struct array_bac
 		(struct stack){ .name = mapper_name(name), .shape = shape, .backing = backing };
 	set->count = backing->nr_devices;
 
-	lock_fd = stack_check_name(set->stack.name) ?: stack_claim(set->stack.name);
+	lock_fd = stack_check_name(set->stack.name) ?: stack_claim(&set->stack);
 	if (lock_fd < 0)
 		return lock_fd;
-	result = read_devices(set) ?: take_geometry(set, shape) ?: seat_devices(set);
+	result = read_devices(set) ?: take_geometry(set, shape) ?: place_devices(set);
 	if (!result)
 		result = check_enough(set, shape) ?: stack_start(&set->stack);
 	close(lock_fd);

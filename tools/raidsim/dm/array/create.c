@@ -230,7 +230,7 @@ int array_create(const char *name, struct shape *shape, const struct array_backi
 	new.stack.line.table = shape->table;
 	choose_words(&new.stack.line, backing);
 
-	lock_fd = stack_claim(new.stack.name);
+	lock_fd = stack_claim(&new.stack);
 	if (lock_fd < 0)
 		return lock_fd;
 	result = build(&new);

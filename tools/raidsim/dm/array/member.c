@@ -144,8 +144,8 @@ static int copy_fellows(const struct status *status, struct subdev_spec *spec, c
 }
 
 /* Checks, wipes and stacks a new device.  A NULL @path is a throwaway. */
-static int admit(const struct reload *reload, unsigned int slot, const char *path, bool force,
-		 dev_t *dev)
+static int add_device(const struct reload *reload, unsigned int slot, const char *path, bool force,
+		      dev_t *dev)
 {
 	struct subdev_spec spec = {
 		.array = reload->status.name,
@@ -156,8 +156,9 @@ static int admit(const struct reload *reload, unsigned int slot, const char *pat
 
 	if (copy_fellows(&reload->status, &spec, &options))
 		return ERROR_FAILURE;
-	if (path && (device_inspect(path, &device) || check_newcomer(reload, &device, force) ||
-		     interrupt_check() || device_drop_partitions(&device) || signature_wipe(path)))
+	if (path && (device_lock(reload->lock_fd, &path, 1) || device_inspect(path, &device) ||
+		     check_newcomer(reload, &device, force) || interrupt_check() ||
+		     device_drop_partitions(&device) || signature_wipe(path)))
 		return ERROR_FAILURE;
 	*dev = device.dev;
 	return subdev_build(&spec, slot, dev);
@@ -171,7 +172,7 @@ static bool is_same_device(const char *path, const char *other)
 }
 
 /* The same device comes back as good as new. */
-static int readmit(const struct status *status, unsigned int index, dev_t *dev)
+static int reuse_device(const struct status *status, unsigned int index, dev_t *dev)
 {
 	const struct status_member *member = &status->members[index];
 
@@ -213,9 +214,9 @@ static int swap_member(struct reload *reload, unsigned int index, const char *pa
 	if (reload_check_ready(reload, BIT_ULL(index)))
 		return ERROR_FAILURE;
 	if (path && is_same_device(path, old->device))
-		result = readmit(status, index, dev);
+		result = reuse_device(status, index, dev);
 	else
-		result = admit(reload, index, path, force, dev);
+		result = add_device(reload, index, path, force, dev);
 	if (result || (*old->disk && mapper_message(old->disk, NULL, "release")))
 		return ERROR_FAILURE;
 	reload->line.table.rebuild |= BIT_ULL(index);
@@ -238,7 +239,8 @@ static int add_spare(struct reload *reload, const char *path, bool force)
 	if (table->nr_spares == RS_MAX_SPARES)
 		return error_report("%s has %d spares, and can take no more", reload->status.name,
 				    RS_MAX_SPARES);
-	if (admit(reload, table->geo.members, path, force, &reload->line.spares[table->nr_spares]))
+	if (add_device(reload, table->geo.members, path, force,
+		       &reload->line.spares[table->nr_spares]))
 		return ERROR_FAILURE;
 	table->nr_spares++;
 	return reload_commit(reload);

@@ -51,8 +51,9 @@ int stack_inspect(struct device devices[], unsigned int count, const char *path)
 	return result;
 }
 
-int stack_claim(const char *name)
+int stack_claim(const struct stack *stack)
 {
+	const char *name = stack->name;
 	const int lock_fd = module_need_targets() ?: mapper_lock(name);
 	struct mapper_device other;
 	int found;
@@ -64,7 +65,8 @@ int stack_claim(const char *name)
 		error_report(MAPPER_DIRECTORY "%s exists already; remove it or choose another name",
 			     name);
 	/* An earlier array of this name, if dmsetup removed it, has left its subdevs. */
-	if (!found && subdev_prune(name) >= 0)
+	if (!found && subdev_prune(name) >= 0 &&
+	    !device_lock(lock_fd, stack->backing->devices, stack->backing->nr_devices))
 		return lock_fd;
 	close(lock_fd);
 	return ERROR_FAILURE;

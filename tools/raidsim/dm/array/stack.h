@@ -20,8 +20,8 @@ int stack_check_name(const char *name);
 /* Inspects @path as devices[@count], which must differ from those before it. */
 int stack_inspect(struct device devices[], unsigned int count, const char *path);
 
-/* Loads the module and locks a name that is free.  Returns a descriptor to close, or an error. */
-int stack_claim(const char *name);
+/* Loads the module and locks the name, if free, and the devices.  Returns what to close. */
+int stack_claim(const struct stack *stack);
 /* Starts the array, or leaves no device behind. */
 int stack_start(const struct stack *stack);
 
