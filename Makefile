@@ -9,7 +9,8 @@ DKMSDIR := /usr/src/dm-raidsim-$(VERSION)
 LIBRARIES := devmapper blkid liburing libtracefs libtraceevent json-c inih libarchive zlib gsl
 
 CFLAGS ?= -O2 -g
-WERROR ?= -Werror
+# Elsewhere than on Debian, a warning from an untried compiler should not stop the build.
+WERROR ?= $(if $(filter ID=debian,$(file </etc/os-release)),-Werror)
 WARNINGS := -Wall -Wextra -Wno-unused-parameter -Wmissing-prototypes -Wstrict-prototypes $(WERROR)
 # Expanded late, since the libraries may only be installed by this very run.
 TOOL_CPPFLAGS = -std=gnu11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DRS_VERSION='"$(VERSION)"' \
@@ -27,7 +28,8 @@ MANUAL_PAGES := $(patsubst Documentation/%.rst,build/%.roff,$(wildcard Documenta
 # Installed under the names that they have here.
 MODULE_SOURCE := Kbuild VERSION dm-raidsim
 DATA := $(MODULE_SOURCE) fio-jobs scripts/build-module scripts/install-packages \
-	scripts/packages.txt $(filter-out tools/raidsim tools/completion.bash,$(wildcard tools/*))
+	$(wildcard scripts/packages*.txt) \
+	$(filter-out tools/raidsim tools/completion.bash,$(wildcard tools/*))
 
 # ccache, where it is installed, shares objects between clones.
 CCACHE := $(if $(shell command -v ccache),CCACHE_BASEDIR="$(CURDIR)" CCACHE_NOHASHDIR=1 ccache)
@@ -79,7 +81,7 @@ build/tests/vm/programs/%: build/obj/tests/vm/programs/%.o $(GUEST_OBJECTS)
 	@mkdir -p $(@D)
 	$(Q)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(TOOL_LIBS)
 
-# For the running kernel, for the headers in KDIR, or for the guest kernel KERNEL=6.1|6.12|debug.
+# For the running kernel, for the headers in KDIR, or for the guest kernel that KERNEL names.
 KDIR ?= $(if $(KERNEL),$$(tools/vm/kernel $(KERNEL))/build,/lib/modules/$(shell uname -r)/build)
 module:
 	+$(Q)scripts/build-module "$(KDIR)" build/module/$(or $(KERNEL),native) KCFLAGS=$(WERROR)
@@ -136,8 +138,8 @@ test:
 quick:
 	@tests/run --quick
 
-test-slow:
-	@tests/run --jobs 1 slow
+test-slow: | packages-deb-test
+	@tests/run --jobs 1 --stall 0 --timeout 3600 slow
 
 lint:
 	@scripts/install-packages build lint

@@ -19,8 +19,10 @@ teardown() {
 
 @test "bad usage is refused before anything is built" {
 	run -2 "$vm" --kernel 5.10 -- true
-	[[ $output == *"--kernel takes 6.1, 6.12 or debug, not '5.10'"* ]]
+	[[ $output == *"--kernel takes 6.1, 6.12, latest, debug, host or an installed release, not '5.10'"* ]]
 	run -2 "$vm" --cpus 0 -- true
+	run -2 "$vm" --accel xen -- true
+	run -2 "$vm" --accel kvm --virtual-time -- true
 	run -2 "$vm" --timeout
 	run -2 "$vm" --wrong -- true
 	run -2 "$vm" --
@@ -31,7 +33,7 @@ teardown() {
 
 @test "two guests at once each pass on their arguments, output, errors and status" {
 	echo seen >../host-file
-	"$vm" --kernel 6.1 --cpus 2 --timeout 600 -- sh -c '
+	"$vm" --kernel 6.12 --cpus 2 --timeout 600 -- sh -c '
 		touch first && until [ -e second ]; do sleep 0.2; done
 		uname -r && nproc && head -c 300000 /dev/zero' >first.out 3>&- &
 
@@ -48,11 +50,11 @@ teardown() {
 		exit 7' - '"$quoted" *' "private-$$"
 	wait $!
 	[[ $output == "0 $PWD \"\$quoted\" * seen" ]]
-	[[ $stderr == "to stderr" ]]
+	[[ ${stderr_lines[-1]} == "to stderr" ]]
 	[[ $(<version) == "$(raidsim --version)" ]]
 	[[ $(<log) == 123 ]]
 	[[ ! -e /run/private-$$ && ! -e /dev/shm/private-$$ && ! -e /etc/private-$$ ]]
-	[[ $(head -n 2 first.out) == 6.1.*$'\n2' ]]
+	[[ $(head -n 2 first.out) == 6.12.*$'\n2' ]]
 	[[ $(tail -n +3 first.out | wc -c) == 300000 ]]
 }
 
@@ -66,6 +68,49 @@ teardown() {
 @test "a crash fails, and shows the kernel's log" {
 	run -1 "$vm" --timeout 300 -- sh -c 'echo c >/proc/sysrq-trigger'
 	[[ $output == *"Kernel panic"*"warned, oopsed or hung"* ]]
+}
+
+# Usage: break_kvm COMMANDS
+# Puts a QEMU on the PATH that runs COMMANDS when asked for KVM, and logs each accelerator.
+break_kvm() {
+	qemu=$(type -P qemu-system-x86_64)
+	mkdir bin
+	cat >bin/qemu-system-x86_64 <<-EOF
+		#!/bin/bash
+		[[ \$* =~ -accel\ ([a-z]+).*-pidfile\ ([^ ]+) ]]
+		echo \${BASH_REMATCH[1]} >>accelerators
+		[[ \${BASH_REMATCH[1]} == kvm ]] || exec $qemu "\$@"
+		echo \$\$ >\${BASH_REMATCH[2]}
+		$1
+	EOF
+	chmod +x bin/qemu-system-x86_64
+	PATH=$PWD/bin:$PATH
+}
+
+@test "a guest that does not boot fails long before its timeout, in QEMU's words" {
+	break_kvm 'echo "KVM internal error. Suberror: 1" >&2; exec sleep 1000'
+	run -1 "$vm" --accel kvm -- true
+	[[ $output == *"did not boot: KVM internal error. Suberror: 1" ]]
+	run -1 "$vm" --accel tcg --memory 99999999999G -- true
+	[[ $output == *"did not boot: qemu-system-x86_64: "* ]]
+}
+
+@test "a guest that spins on its way up is given up" {
+	break_kvm 'while :; do :; done'
+	run -1 "$vm" --accel kvm -- true
+	[[ $output == *"did not boot: it hung on the way" ]]
+}
+
+@test "a broken KVM is reported once, and emulation is used from then on" {
+	[[ -w /dev/kvm ]] || skip "KVM is tried only where /dev/kvm is writable"
+	"${vm%/*}/vm/kernel" 6.12
+	mkdir -p cache/dm-raidsim
+	ln -s "${XDG_CACHE_HOME:-$HOME/.cache}"/dm-raidsim/{6.12,built} cache/dm-raidsim
+	break_kvm 'echo KVM: entry failed >&2; exec sleep 1000'
+	XDG_CACHE_HOME=$PWD/cache run -0 "$vm" --timeout 300 -- echo booted
+	[[ $output == *"did not boot with KVM (KVM: entry failed); using emulation"$'\nbooted' ]]
+	XDG_CACHE_HOME=$PWD/cache run -124 "$vm" --timeout 1 -- sleep 1000
+	[[ $output != *KVM* && $(paste -sd ' ' accelerators) == "kvm tcg tcg" ]]
 }
 
 @test "a guest that outlasts its timeout is stopped" {
