@@ -1,6 +1,6 @@
 #!/usr/bin/env bats
 # SPDX-License-Identifier: GPL-2.0-or-later
-# needs: kernels=6.12,6.1 quick
+# needs: kernels=6.12,6.1,latest quick
 #
 # What each request costs, by the members' own counters.
 # shellcheck disable=SC2034,SC2154 # array.bash shares these variables

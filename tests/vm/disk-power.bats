@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 #
 # The volatile write cache of raidsim-disk, and power cuts.
-# needs: kernels=6.12,6.1,debug
+# needs: kernels=latest,6.1,debug
 
 # shellcheck disable=SC2086,SC2154 # the libraries set these variables, each to one word
 
