@@ -1,14 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* The words that the kernel parses: as an array's table, and as a disk's fault. */
+/* The words that the kernel parses: as an array's table, a disk's table, and a fault. */
 #include "core/raid/table.h"
 
 #include "core/drive/rule.h"
+#include "core/drive/table.h"
 #include "fuzz.h"
 #include "util/text.h"
 
 #define WORDS_MAX 256
 #define DISK_SECTORS 4096
 #define BLOCK_SECTORS 8
+#define DISK_COUNT_WORD 2
 
 static void try_array(unsigned int count, char **words)
 {
@@ -67,16 +69,65 @@ static void check_verdicts(const struct rs_fault *fault)
 	free(rule.healed);
 }
 
+static void check_fault(const struct rs_fault *fault)
+{
+	check_round_trip(fault);
+	if (!rs_fault_check(fault, DISK_SECTORS, BLOCK_SECTORS))
+		check_verdicts(fault);
+}
+
 static void try_fault(unsigned int count, char **words)
 {
 	struct rs_fault fault;
 	const char *culprit;
 
-	if (rs_fault_parse(&fault, count, words, &culprit))
+	if (!rs_fault_parse(&fault, count, words, &culprit))
+		check_fault(&fault);
+}
+
+static void check_model_round_trip(const struct rs_model *given)
+{
+	char text[RS_QUANTITY_SIZE];
+	struct rs_model again;
+
+	rs_model_init(&again);
+	for (const struct rs_model_param *param = rs_model_params; param->name; param++) {
+		const char *value = rs_model_format(given, param, text);
+
+		assert(!value || rs_model_set(&again, param, value));
+		assert(rs_model_get(&again, param) == rs_model_get(given, param));
+	}
+}
+
+static void try_disk(unsigned int count, char **argv)
+{
+	struct rs_words words = { .count = count, .next = argv };
+	struct rs_disk_table table;
+	struct rs_fault fault;
+
+	if (rs_disk_table_parse(&table, DISK_SECTORS, &words)) {
+		assert(words.culprit);
 		return;
-	check_round_trip(&fault);
-	if (!rs_fault_check(&fault, DISK_SECTORS, BLOCK_SECTORS))
-		check_verdicts(&fault);
+	}
+	assert(table.offset <= U64_MAX - DISK_SECTORS && table.slot < RS_SHELF_SLOTS);
+	assert(strnlen(table.shelf, sizeof(table.shelf)) < sizeof(table.shelf));
+	assert(table.model.capacity_sectors >= DISK_SECTORS);
+	check_model_round_trip(&table.given);
+	while (words.count && !rs_disk_table_next_fault(&fault, &words))
+		check_fault(&fault);
+	assert(words.next + words.count == argv + count);
+}
+
+/* Few mutations keep the count of words right, so it is also put right. */
+static void try_disk_recounted(unsigned int count, char **words)
+{
+	char number[RS_QUANTITY_SIZE];
+
+	if (count <= DISK_COUNT_WORD)
+		return;
+	words[DISK_COUNT_WORD] = number;
+	rs_quantity_format(number, RS_UNIT_COUNT, count - DISK_COUNT_WORD - 1);
+	try_disk(count, words);
 }
 
 int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
@@ -93,5 +144,7 @@ int LLVMFuzzerTestOneInput(const u8 *data, size_t size)
 	memcpy(exact, words, count * sizeof(*exact));
 	try_array(count, exact);
 	try_fault(count, exact);
+	try_disk(count, exact);
+	try_disk_recounted(count, exact);
 	return 0;
 }

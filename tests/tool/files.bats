@@ -66,6 +66,14 @@ flip_a_bit() {
 	jq -c . long.json | iconv -t UTF-16 | xz | raidsim report - --text | cmp - printed
 }
 
+@test "a sweep keeps its series when its keys are sorted" {
+	raidsim sweep --predict --members 3 --model fixed-latency --requests 20 --vary unit=4K,64K \
+		--vary sizes=4K..32K --output sweep.json
+	raidsim fit sweep.json --csv >fitted
+	grep unit=64K fitted
+	jq --sort-keys . sweep.json | raidsim fit - --csv | cmp - fitted
+}
+
 @test "fio's JSON is known by its content, whatever fio prints around it" {
 	for size in 4 8 16 32 64 128; do
 		printf '[A-%dk]\nioengine=null\nsize=1M\nbs=%dk\niodepth=2\n' $size $size

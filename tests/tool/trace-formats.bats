@@ -124,10 +124,12 @@ reads_right() {
 		'0.002000 dd 10 sda R 16 1048576S 0.00 1.00' \
 		'0.003000 jbd2/sda1-8 11 sda FF -1 0 -1.000 0.100' \
 		'0.004000 fstrim 12 sda DS 64 4096 0.100' \
-		'0.005000 jbd2/sda1-8 11 sda FWFSM 32 512 -1.000 1.000' '^C' >trace
+		'0.005000 jbd2/sda1-8 11 sda FWFSM 32 512 -1.000 1.000' '^C' Detaching... >trace
 	[[ $(listed trace) == $'0.000000000 8 8 W\n0.004000000 16 2048 R\n0.007000000 32 1 W' ]]
 	refused 0 'biosnoop lost events' analyze trace
 	[[ $output =~ Discards\ +1.*Flushes\ +1 ]]
+	printf '%s dd 10 sda W 8 512 0.000\n' 23:59:59.500 00:00:01.000 >trace
+	[[ $(listed trace) == *$'\n1.500000000 8 1 W' ]]
 }
 
 @test "CloudPhysics is read as text and as vscsi records of both versions" {

@@ -52,6 +52,8 @@ asks() {
 	means time,offset,size,op 0.0,8192,4096,R 1.5,12288,1024,W --
 	grep "'time' looks like seconds.*--time-unit" warnings
 	grep "'size' looks like bytes.*--size-unit" warnings
+	echo 0.5,4096,4096,R >trace
+	refused 0 'if these are bytes, give --offset-unit bytes' analyze trace
 }
 
 @test "a unit that is left open is asked for by its flag" {
@@ -71,6 +73,8 @@ asks() {
 	asks 'call the column is_write or is_read' time_s,sector,sectors,op 0,16,8,1
 	asks 'columns 1 and 2 could both be the time' time_s,time_ns,sector,sectors,op 0,5,16,8,R
 	asks "trace:2: the direction 'X'" op,time_s,sector,sectors X,0,16,8 R,1,16,8
+	asks "trace:2: the time '#N/A'" time_s,sector,sectors,op '#N/A,16,8,R' 1,16,8,R
+	asks "trace:2: the position '1,600'" op,time_s,sector,bytes 'R,0,"1,600","4,096"'
 	asks 'trace:3: expected 4 columns, found 5' op,time_s,sector,sectors R,1,16,8 R,1,5,16,8
 	asks 'trace:3: ' time_s,sector,sectors,op 0,16,8,R time_s,sectors,sector,op 1,8,16,R
 }

@@ -53,16 +53,13 @@ static void take_column(struct result_table *points, const char *key, int *colum
 	result_column(points, key, key);
 }
 
-/* Labels go first, so that series.h finds them to the left of request_kib. */
 static size_t choose_columns(struct result_table *points, const struct csv *csv, int *columns)
 {
 	for (int i = 0; i < (int)csv_column_count(csv); i++) {
-		__autofree char *key = label_key(csv, i);
+		__autofree char *label = label_key(csv, i);
 
-		take_column(points, key, columns, i);
+		take_column(points, label ?: outcome_key(csv_column_name(csv, i)), columns, i);
 	}
-	for (int i = 0; i < (int)csv_column_count(csv); i++)
-		take_column(points, outcome_key(csv_column_name(csv, i)), columns, i);
 	return points->columns.count;
 }
 

@@ -44,8 +44,6 @@ static char *name_row(const struct result_table *points, size_t row, const char 
 		const char *key = points->columns.items[i].key;
 		const char *text = result_table_cell(points, row, i)->text;
 
-		if (!strcmp(key, "request_kib"))
-			break;
 		if (text && *text && !among(key, along) && !among(key, incidental_keys) &&
 		    !(phased && among(key, series_load_keys)))
 			alloc_append(&name, "%s%s=%s", name ? " " : "", key, text);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The table of a sweep's points, split into series.  The columns to the left of
- * request_kib say what a point is, and the rest what came of it.
+ * The table of a sweep's points, split into series.  The columns of text say what
+ * a point is, and those of numbers what came of it.
  */
 #ifndef SWEEP_SERIES_H
 #define SWEEP_SERIES_H

@@ -60,8 +60,7 @@ static bool is_prose(struct input *input, const struct format *format, const str
 	if (format->is_prose && format->is_prose(row))
 		return true;
 	if (reader_line_number(input->reader) > input->choice.header_line &&
-	    (row_resembles_data(row) ||
-	     (input->choice.header_line && columns_count_sound(&input->choice.columns, row) >= 2)))
+	    (row_resembles_data(row) || (input->choice.header_line && row_count_figures(row) >= 2)))
 		return false;
 	for (unsigned int i = 0; i < row->count; i++)
 		alloc_append(&text, "%s\n", row->fields[i]);

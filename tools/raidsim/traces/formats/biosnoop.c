@@ -6,9 +6,12 @@
  *
  * COMM may hold blanks, and COMM and DISK may be empty, so a line is read from its end.
  */
+#include <time.h>
+
 #include "traces/formats/format.h"
 #include "util/units.h"
 
+#define DAY_NS (24 * 3600 * NSEC_PER_SEC)
 #define DIGITS "0123456789"
 /* Times are moved on by this much, since the first request was sent before the clock began. */
 #define LATENCY_MAX_NS (3600 * NSEC_PER_SEC)
@@ -45,12 +48,32 @@ static unsigned int find_type(const struct row *row)
 	return 0;
 }
 
+/* With -t the time is that of the day, "23:59:59.125", and the clock keeps the last one. */
+static bool read_time(struct row *row, struct format_clock *clock, u64 *time_ns)
+{
+	struct tm time = {};
+	char *const fraction =
+		strchr(row->fields[0], ':') ? strptime(row->fields[0], "%T", &time) : NULL;
+
+	if (!fraction || *fraction != '.')
+		return row_time(row, 0, clock->unit_ns, time_ns);
+	row->fields[0] = fraction;
+	if (!row_time(row, 0, NSEC_PER_SEC, time_ns) || *time_ns >= NSEC_PER_SEC)
+		return row_refuse(row, "the time is not like 23:59:59.125");
+	*time_ns += ((time.tm_hour * 60ULL + time.tm_min) * 60 + time.tm_sec) * NSEC_PER_SEC;
+	*time_ns +=
+		(clock->waited_ns + DAY_NS / 2 - min(*time_ns, clock->waited_ns)) / DAY_NS * DAY_NS;
+	clock->waited_ns = *time_ns;
+	return true;
+}
+
 /* TIME is when the request was answered. */
-static bool read_arrival(struct row *row, unsigned int after, u64 unit_ns, u64 *time_ns)
+static bool read_arrival(struct row *row, unsigned int after, struct format_clock *clock,
+			 u64 *time_ns)
 {
 	u64 spent_ns = 0;
 
-	if (!row_time(row, 0, unit_ns, time_ns))
+	if (!read_time(row, clock, time_ns))
 		return false;
 	after += after + 1 < row->count && strchr("RS?", *row->fields[after]);
 	for (; after < row->count; after++) {
@@ -81,7 +104,7 @@ static bool parse_biosnoop(struct row *row, struct format_clock *clock, struct r
 	end = row->fields[type + BYTES] + strspn(row->fields[type + BYTES], DIGITS);
 	if (*end && strchr("RS?", *end) && !end[1])
 		*end = '\0';
-	if (!read_arrival(row, type + AFTER_BYTES, clock->unit_ns, &request->time_ns) ||
+	if (!read_arrival(row, type + AFTER_BYTES, clock, &request->time_ns) ||
 	    !row_bytes(row, type + BYTES, "length", 1, &request->bytes))
 		return false;
 
@@ -99,7 +122,7 @@ static bool resembles_biosnoop(const struct row *row)
 	return row->count >= 7 && row_is_number(row, 0) && find_type(row);
 }
 
-/* The header, "^C", and "Possibly lost 5 samples" or "lost 5 events on CPU #1". */
+/* The header, "^C", "Detaching...", and "Possibly lost 5 samples" or "lost 5 events on CPU #1". */
 static bool is_remark(const struct row *row)
 {
 	static bool warned;
@@ -111,7 +134,7 @@ static bool is_remark(const struct row *row)
 		warned = true;
 		return true;
 	}
-	return !strcmp(row->fields[0], "TIME(s)") || !strncmp(row->fields[0], "^C", 2);
+	return !row_count_figures(row) || !strncmp(row->fields[0], "^C", 2);
 }
 
 const struct format format_biosnoop = {

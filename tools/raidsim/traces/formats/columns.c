@@ -43,7 +43,7 @@ static bool read_volume(const struct columns *columns, struct row *row, struct r
 	const unsigned int host = columns->number[COLUMN_HOST];
 	u64 number;
 
-	if (!volume)
+	if (!volume || max(volume, host) > row->count)
 		return true;
 	record->volume = row->fields[(host ?: volume) - 1];
 	record->volume_suffix = host ? row->fields[volume - 1] : NULL;

@@ -29,6 +29,8 @@ struct trial {
 	struct format_choice choice;
 	unsigned int score;
 	unsigned int requests;
+	unsigned int
+		whole_sectors; /* of those, the sizes that could be bytes in place of sectors */
 	u64 earliest, latest;
 	bool has_fractions;
 };
@@ -64,6 +66,7 @@ static struct trial try_choice(struct sample *sample, const struct format_choice
 			continue;
 		trial.score += 2 + (!format->is_typical || format->is_typical(&row, &record));
 		trial.requests++;
+		trial.whole_sectors += !(record.request.bytes / SECTOR_BYTES % SECTOR_BYTES);
 		trial.earliest = min(trial.earliest, record.request.time_ns);
 		trial.latest = max(trial.latest, record.request.time_ns);
 		trial.has_fractions |= !!strchr(row.fields[0], '.');
@@ -126,8 +129,8 @@ static void try_near_miss(struct sample *sample, const struct format_choice *cho
 	struct row row;
 
 	for (unsigned int i = 0; i < sample->count; i++) {
-		const bool is_data = sample_split(sample, i, choice->separator, &row) &&
-				     (row_count_numbers(&row) || strchr("-$", *row.fields[0]));
+		const bool is_data =
+			sample_split(sample, i, choice->separator, &row) && row_count_figures(&row);
 		const unsigned int points = is_data ? likeness(choice, &row) : 0;
 
 		miss.total += points;
@@ -158,8 +161,8 @@ static int refuse_unknown(struct sample *sample)
 	if (!nearest.total)
 		return error_at(
 			sample->name, sample->lines[0].number,
-			"no trace format fits; the nearest is csv, but '%.60s' is no header "
-			"such as 'time_s,offset_bytes,size_bytes,op' above requests",
+			"no trace format fits '%.60s'; the nearest is csv, which needs requests "
+			"below a header such as 'time_s,offset_bytes,size_bytes,op'",
 			sample->lines[0].text);
 	sample_split(sample, nearest.index, nearest.choice.separator, &row);
 	parse_plainly(&nearest.choice, &row, &record);
@@ -232,6 +235,12 @@ static int guess(struct sample *sample, const struct header *header, struct form
 	if (best.choice.id == FORMAT_DISKSIM && !choice->time_unit_ns &&
 	    tell_simulators_apart(sample->name, &best))
 		return ERROR_FAILURE;
+	/* Its columns are in the order that anyone would choose. */
+	if (best.choice.id == FORMAT_BLKREPLAY && best.whole_sectors == best.requests &&
+	    !choice->columns.size_unit_bytes)
+		error_warn("%s: read as blkreplay, which counts sectors; if these are bytes, give "
+			   "--offset-unit bytes --size-unit bytes",
+			   sample->name);
 	adopt(choice, &best.choice);
 	return 0;
 }

@@ -28,7 +28,7 @@ enum format_id {
 
 struct format_clock {
 	u64 unit_ns;
-	u64 waited_ns; /* for a format whose lines give waits in place of times */
+	u64 waited_ns; /* the time so far, for a format whose lines do not give all of it */
 };
 
 struct format {

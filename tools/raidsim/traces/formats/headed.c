@@ -144,7 +144,8 @@ static void lay_out(const struct header *header, const struct columns *published
 		columns->most = max(columns->most, published->most);
 	for (enum column_role role = 0; role < COLUMN_ROLES; role++) {
 		columns->number[role] = header->number[role];
-		columns->least = max(columns->least, header->number[role]);
+		if (role < COLUMN_REQUIRED)
+			columns->least = max(columns->least, header->number[role]);
 	}
 	/* Or a line that was cut short could pass. */
 	if (published && header->count == published->least)

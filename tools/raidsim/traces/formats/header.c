@@ -153,7 +153,7 @@ void header_find(struct sample *sample, struct header *header)
 
 		while (blank.first_row < sample->count &&
 		       !(sample_split(sample, blank.first_row, *separator, &row) &&
-			 row_count_numbers(&row) >= 2))
+			 row_count_figures(&row) >= 2))
 			blank.first_row++;
 		for (unsigned int i = 0; blank.first_row < sample->count && i < blank.first_row;
 		     i++)

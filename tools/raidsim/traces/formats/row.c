@@ -54,7 +54,8 @@ static bool is_comment(const struct row *row)
 	if (*first != '#')
 		return false;
 	return row->separator == ROW_BLANKS || is_digit(first[1]) ||
-	       first[strspn(first, "#/0!?ABCDEFGHIJKLMNOPQRSTUVWXYZ")] || !row_resembles_data(row);
+	       first[strspn(first, "#/0!?ABCDEFGHIJKLMNOPQRSTUVWXYZ")] ||
+	       row_count_figures(row) < 2;
 }
 
 void row_split(struct row *row, char *line, char separator)
@@ -235,16 +236,20 @@ bool row_is_number(const struct row *row, unsigned int index)
 	return index < row->count && scan_decimal(row->fields[index], row->separator, &number);
 }
 
-unsigned int row_count_numbers(const struct row *row)
+unsigned int row_count_figures(const struct row *row)
+{
+	unsigned int figures = 0;
+
+	for (unsigned int i = 0; i < row->count; i++)
+		figures += is_digit(*row->fields[i]);
+	return figures;
+}
+
+bool row_resembles_data(const struct row *row)
 {
 	unsigned int numbers = 0;
 
 	for (unsigned int i = 0; i < row->count; i++)
 		numbers += row_is_number(row, i);
-	return numbers;
-}
-
-bool row_resembles_data(const struct row *row)
-{
-	return row_count_numbers(row) >= 3 || row_is_number(row, 0);
+	return numbers >= 3 || row_is_number(row, 0);
 }

@@ -33,7 +33,8 @@ bool row_time(struct row *row, unsigned int index, u64 unit_ns, u64 *time_ns);
 bool row_date(struct row *row, unsigned int index, u64 *time_ns);
 
 bool row_is_number(const struct row *row, unsigned int index);
-unsigned int row_count_numbers(const struct row *row);
+/* Fields that start with a digit, as even a badly written number does. */
+unsigned int row_count_figures(const struct row *row);
 /* Whether a row that no format reads is a damaged request rather than a title or a header. */
 bool row_resembles_data(const struct row *row);
 

@@ -24,7 +24,7 @@ static bool first_has_no_point(const struct row *row, const struct record *recor
 static bool is_blkreplay_text(const struct row *row)
 {
 	if (row->count >= 4)
-		return strcasestr(row->fields[0], "start") && strcasestr(row->fields[1], "sector");
+		return !row_count_figures(row);
 	return row->separator != ROW_BLANKS && !row_resembles_data(row) &&
 	       (row->count == 1 || !isdigit((u8)*row->fields[0]));
 }
