@@ -163,7 +163,10 @@ static void install(const struct rs_draft *draft, struct rs_sync *sync)
 	spin_lock_irq(&members->lock);
 	sync->meta->identity = draft->identity;
 	sync->base->block_bytes = draft->identity.block_bytes;
-	sync->scrub = old ? old->scrub : (struct rs_scrub){};
+	if (old)
+		sync->scrub = old->scrub;
+	else
+		memset(&sync->scrub, 0, sizeof(sync->scrub));
 	if (sync->scrub.state == RS_SCRUB_RUNNING &&
 	    (sync->scrub.row >= sync->base->rows || !sync->base->writable))
 		sync->scrub.state = RS_SCRUB_ABORTED;

@@ -54,8 +54,9 @@ static int start_scrub(struct rs_array *array, enum rs_action action)
 	} else if (!rs_sync_is_idle(&array->sync)) {
 		why = "Another action is running";
 	} else {
-		array->sync.scrub =
-			(struct rs_scrub){ .state = RS_SCRUB_RUNNING, .action = action };
+		memset(&array->sync.scrub, 0, sizeof(array->sync.scrub));
+		array->sync.scrub.state = RS_SCRUB_RUNNING;
+		array->sync.scrub.action = action;
 		rs_sync_review(&array->sync);
 	}
 	spin_unlock_irq(&array->members.lock);
@@ -98,6 +99,29 @@ static int stats(struct rs_array *array, bool reset, char *result, unsigned int 
 	return !reset;
 }
 
+static unsigned int print_ranges(const char *kind, const struct rs_bad_range *ranges, u32 count,
+				 char *result, unsigned int sz, unsigned int maxlen)
+{
+	for (u32 i = 0; i < count; i++)
+		DMEMIT("%s %u %llu %llu\n", kind, ranges[i].member, ranges[i].rows.start,
+		       ranges[i].rows.end - ranges[i].rows.start);
+	return sz;
+}
+
+static int print_problems(struct rs_array *array, char *result, unsigned int maxlen)
+{
+	const struct rs_states *states = &array->members.record.states;
+	const struct rs_mismatches *found = &array->sync.scrub.found;
+	unsigned int sz = 0;
+
+	spin_lock_irq(&array->members.lock);
+	DMEMIT("complete %s\n", found->overflowed ? "no" : "yes");
+	sz = print_ranges("lost", states->bad, states->nr_bad, result, sz, maxlen);
+	print_ranges("mismatch", found->ranges, found->nr_ranges, result, sz, maxlen);
+	spin_unlock_irq(&array->members.lock);
+	return 1;
+}
+
 int rs_message(struct dm_target *ti, unsigned int argc, char **argv, char *result,
 	       unsigned int maxlen)
 {
@@ -109,6 +133,8 @@ int rs_message(struct dm_target *ti, unsigned int argc, char **argv, char *resul
 
 	if (!strcmp(argv[0], "stats") && (argc == 1 || (argc == 2 && !strcmp(argv[1], "reset"))))
 		return stats(array, argc == 2, result, maxlen);
+	if (argc == 1 && !strcmp(argv[0], "problems"))
+		return print_problems(array, result, maxlen);
 	if (argc == 1 && option == RS_OPT_FORCE)
 		return force(array);
 	if (argc == 2 && !strcmp(argv[0], "fail"))

@@ -43,7 +43,7 @@ static void print_status(struct rs_array *array, char *result, unsigned int maxl
 
 	DMEMIT(" action %s done %llu total %llu", action_names[action],
 	       action == RS_IDLE ? 0 : done_rows, action == RS_IDLE ? 0 : array->base.rows);
-	DMEMIT(" scrub %s mismatches %llu", scrub_state_names[scrub->state], scrub->mismatches);
+	DMEMIT(" scrub %s mismatches %llu", scrub_state_names[scrub->state], scrub->found.blocks);
 	DMEMIT(" repaired %lld lost %llu suspect %llu",
 	       atomic64_read(&array->members.repaired_sectors), rs_members_lost_sectors(members),
 	       suspect_sectors(array));

@@ -6,12 +6,30 @@ struct comparison {
 	struct rs_sync_buffer *buffer;
 	struct rs_metadata *meta;
 	enum rs_action action;
+	struct rs_mismatches *found;
 	DECLARE_BITMAP(differing, RS_MAX_STRIP_BLOCKS);
 };
 
+void rs_mismatches_add(struct rs_mismatches *found, u32 member, struct rs_span rows)
+{
+	for (u32 i = found->nr_ranges; i--;) {
+		if (found->ranges[i].member == member && found->ranges[i].rows.end == rows.start) {
+			found->ranges[i].rows.end = rows.end;
+			return;
+		}
+	}
+	if (found->nr_ranges < RS_MAX_MISMATCHES)
+		found->ranges[found->nr_ranges++] = (struct rs_bad_range){ rows, member };
+	else
+		found->overflowed = true;
+}
+
 static void correct(const struct comparison *comparison, u32 index, u32 truth, struct rs_span rows)
 {
-	if (rows.start < rows.end && comparison->action != RS_CHECK)
+	if (rows.start == rows.end)
+		return;
+	rs_mismatches_add(comparison->found, index, rows);
+	if (comparison->action != RS_CHECK)
 		rs_sync_buffer_send(comparison->buffer, truth, rows,
 				    rs_members_at(comparison->meta->members, index), REQ_OP_WRITE);
 }
@@ -62,15 +80,63 @@ static void compare_parity(struct comparison *comparison, struct rs_span rows)
 	}
 }
 
+/* The copy of a block that most others agree with; of equals, the lowest-numbered. */
+static u32 elect_copy(const struct rs_stripe_buffer *stripe, u64 copies, struct rs_span block)
+{
+	u32 winner = 0, most = 0;
+
+	while (hweight64(copies) > most) {
+		const u32 candidate = rs_pop_member(&copies);
+		u32 votes = 1;
+
+		for (u64 rest = copies; rest;)
+			votes += !differ(rs_buffer_at(stripe, candidate, block.start),
+					 rs_buffer_at(stripe, rs_pop_member(&rest), block.start),
+					 rs_span_bytes(block));
+		if (votes > most) {
+			most = votes;
+			winner = candidate;
+		}
+	}
+	return winner;
+}
+
+static void compare_with(struct comparison *comparison, u64 copies, u32 truth, struct rs_span rows)
+{
+	for (copies &= ~BIT_ULL(truth); copies;)
+		compare(comparison, rs_pop_member(&copies), truth, rows);
+}
+
+static void compare_column(struct comparison *comparison, u64 copies, struct rs_span rows)
+{
+	struct rs_span run = { rows.start, rows.end };
+	u32 truth = __ffs64(copies);
+
+	/* It takes three to outvote the first. */
+	if (hweight64(copies) > 2) {
+		rs_for_each_block(block, rows) {
+			const u32 winner = elect_copy(&comparison->buffer->stripe, copies, block);
+
+			if (winner == truth)
+				continue;
+			compare_with(comparison, copies, truth,
+				     (struct rs_span){ run.start, block.start });
+			run.start = block.start;
+			truth = winner;
+		}
+	}
+	compare_with(comparison, copies, truth, run);
+}
+
 static void compare_copies(struct comparison *comparison, u64 members, struct rs_span rows)
 {
 	while (members) {
-		const u32 first = rs_pop_member(&members);
-		u64 copies = rs_peers(&comparison->meta->base->geo, first) & members;
+		const u32 first = __ffs64(members);
+		const u64 copies =
+			BIT_ULL(first) | (rs_peers(&comparison->meta->base->geo, first) & members);
 
+		compare_column(comparison, copies, rows);
 		members &= ~copies;
-		while (copies)
-			compare(comparison, rs_pop_member(&copies), first, rows);
 	}
 }
 
@@ -97,9 +163,11 @@ static bool mend_block(const struct comparison *comparison, u64 failed, struct r
 }
 
 enum rs_step_result rs_scrub_rows(struct rs_sync_buffer *buffer, enum rs_action action, u64 lacking,
-				  struct rs_span rows, u64 *mismatches)
+				  struct rs_span rows, struct rs_mismatches *found)
 {
-	struct comparison comparison = { .buffer = buffer, .meta = buffer->meta, .action = action };
+	struct comparison comparison = {
+		.buffer = buffer, .meta = buffer->meta, .action = action, .found = found
+	};
 	struct rs_stride stride = rs_stride_over(rows, RS_BLOCK_ROWS);
 	const struct rs_geometry *geo = &comparison.meta->base->geo;
 	const u64 members = geo->everyone & ~lacking;
@@ -126,6 +194,6 @@ enum rs_step_result rs_scrub_rows(struct rs_sync_buffer *buffer, enum rs_action 
 			return RS_STEP_STALLED;
 		rs_stride_advance(&stride);
 	}
-	*mismatches = bitmap_weight(comparison.differing, RS_MAX_STRIP_BLOCKS);
+	found->blocks += bitmap_weight(comparison.differing, RS_MAX_STRIP_BLOCKS);
 	return RS_STEP_DONE;
 }

@@ -14,6 +14,16 @@ enum rs_action {
 	RS_ACTIONS
 };
 
+#define RS_MAX_MISMATCHES 1024
+
+/* Where a scrub found members to be wrong, as far as there is room. */
+struct rs_mismatches {
+	u64 blocks; /* of rows, in all */
+	u32 nr_ranges;
+	bool overflowed;
+	struct rs_bad_range ranges[RS_MAX_MISMATCHES];
+};
+
 enum rs_step_result {
 	RS_STEP_DONE,
 	RS_STEP_OVERTAKEN, /* a member failed meanwhile, so think again */
@@ -31,9 +41,11 @@ enum rs_step_result rs_rebuild(struct rs_sync_buffer *buffer, struct rs_member *
 /*
  * Compares parity with data, or copies with each other, among the members that
  * are not @lacking.  Unless @action is RS_CHECK it rewrites what differs.  Any
- * action mends what fails to read.  @mismatches counts blocks.
+ * action mends what fails to read.  What differs is added to @found.
  */
 enum rs_step_result rs_scrub_rows(struct rs_sync_buffer *buffer, enum rs_action action, u64 lacking,
-				  struct rs_span rows, u64 *mismatches);
+				  struct rs_span rows, struct rs_mismatches *found);
+
+void rs_mismatches_add(struct rs_mismatches *found, u32 member, struct rs_span rows);
 
 #endif

@@ -135,7 +135,7 @@ static void lock_rows(struct rs_sync *sync, struct rs_span rows)
 			;
 }
 
-static void record_scrub(struct rs_sync *sync, const struct step *step, u64 mismatches)
+static void record_scrub(struct rs_sync *sync, const struct step *step)
 {
 	struct rs_scrub *scrub = &sync->scrub;
 
@@ -143,13 +143,17 @@ static void record_scrub(struct rs_sync *sync, const struct step *step, u64 mism
 	if (scrub->state != RS_SCRUB_RUNNING || scrub->row != step->rows.start ||
 	    scrub->action != step->action)
 		return;
-	scrub->mismatches += mismatches;
+	scrub->found.blocks += sync->found.blocks;
+	scrub->found.overflowed |= sync->found.overflowed;
+	for (u32 i = 0; i < sync->found.nr_ranges; i++)
+		rs_mismatches_add(&scrub->found, sync->found.ranges[i].member,
+				  sync->found.ranges[i].rows);
 	scrub->row = step->rows.end;
 	if (scrub->row == sync->base->rows)
 		scrub->state = RS_SCRUB_DONE;
 }
 
-static void record(struct rs_sync *sync, const struct step *step, u64 mismatches)
+static void record(struct rs_sync *sync, const struct step *step)
 {
 	const u64 region = step->rows.start >> sync->meta->bitmap.shift;
 	const u64 end = step->rows.end;
@@ -177,14 +181,13 @@ static void record(struct rs_sync *sync, const struct step *step, u64 mismatches
 			rs_members_refresh(sync->members, "synced");
 		break;
 	default:
-		record_scrub(sync, step, mismatches);
+		record_scrub(sync, step);
 	}
 }
 
 static void take_step(struct rs_sync *sync, struct step *step, u64 lacking)
 {
 	enum rs_step_result result;
-	u64 mismatches = 0;
 
 	if (step->action != RS_CHECK)
 		rs_metadata_before_write(sync->meta);
@@ -192,18 +195,19 @@ static void take_step(struct rs_sync *sync, struct step *step, u64 lacking)
 	if (READ_ONCE(sync->members->commit_needed))
 		rs_metadata_checkpoint(sync->meta);
 
+	memset(&sync->found, 0, offsetof(struct rs_mismatches, ranges));
 	lock_rows(sync, step->rows);
 	if (step->duty == REBUILD)
 		result = rs_rebuild(&sync->buffer, step->member, &step->rows, &sync->losing);
 	else
 		result = rs_scrub_rows(&sync->buffer, step->action, lacking, step->rows,
-				       &mismatches);
+				       &sync->found);
 
 	spin_lock_irq(&sync->members->lock);
 	if (step->duty != REBUILD && lacking != rs_members_lacking(sync->members, step->rows.end))
 		result = RS_STEP_OVERTAKEN;
 	if (result == RS_STEP_DONE)
-		record(sync, step, mismatches);
+		record(sync, step);
 	sync->members->stalled = result == RS_STEP_STALLED && !sync->members->failed;
 	spin_unlock_irq(&sync->members->lock);
 	rs_lock_release(&sync->base->locks, &sync->lock);

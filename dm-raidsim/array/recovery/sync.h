@@ -17,7 +17,7 @@ struct rs_scrub {
 	enum rs_scrub_state state;
 	enum rs_action action;
 	u64 row;
-	u64 mismatches;
+	struct rs_mismatches found;
 };
 
 struct rs_sync {
@@ -34,6 +34,7 @@ struct rs_sync {
 	/* Owned by the worker. */
 	u64 paced_ns, paced_bytes; /* the last step's start and size, for sync_rate */
 	bool losing; /* the last rows of the rebuild could not be had */
+	struct rs_mismatches found; /* by this step */
 	struct rs_sync_buffer buffer;
 	struct rs_lock lock;
 	struct work_struct granted;
