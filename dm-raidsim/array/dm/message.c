@@ -32,7 +32,7 @@ static int change_setting(struct rs_array *array, enum rs_option option, const c
 
 	spin_lock_irq(&array->members.lock);
 	WRITE_ONCE(array->base.settings[option], value);
-	WRITE_ONCE(array->io.balance.policy, array->base.settings[RS_OPT_READ_POLICY]);
+	WRITE_ONCE(array->members.balance.policy, array->base.settings[RS_OPT_READ_POLICY]);
 	array->base.settings_given |= BIT(option);
 	rs_sync_review(&array->sync);
 	spin_unlock_irq(&array->members.lock);

@@ -107,7 +107,7 @@ static bool route_read(struct rs_request *request)
 		readable &= ~rs_members_unreadable(io->members, rows);
 		/* Copies that may differ must not take turns. */
 		if (rs_is_mirrored(geo) && rs_metadata_is_consistent(io->meta, rows)) {
-			balance = &io->balance;
+			balance = &io->members->balance;
 			idle = rs_direct_idle_members(io,
 						      rs_touched_members(geo, request->sectors));
 		}
@@ -241,7 +241,7 @@ static void write_members(struct rs_task *task)
 		return;
 	}
 
-	rs_route_write(&request->route, &io->base->geo, present, &io->balance);
+	rs_route_write(&request->route, &io->base->geo, present, &io->members->balance);
 	if (request->op == RS_OP_WRITE)
 		submit(request, request->route.front, lies_alike(request) ? send_whole : send_data,
 		       write_done);

@@ -18,7 +18,6 @@ struct rs_io {
 	wait_queue_head_t room; /* for another */
 	bool zeroing_refused; /* so discards are ignored */
 
-	struct rs_balance balance;
 	struct rs_batch __percpu *batches;
 	mempool_t pieces;
 	struct rs_pages pages;

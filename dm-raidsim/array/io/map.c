@@ -49,8 +49,8 @@ static bool remap(struct rs_request *request, u32 sectors)
 	}
 
 	if (rs_is_mirrored(geo) && rs_metadata_is_consistent(io->meta, rows))
-		index = rs_pick_copy(&io->balance, copies, rs_direct_idle_members(io, copies),
-				     rows);
+		index = rs_pick_copy(&io->members->balance, copies,
+				     rs_direct_idle_members(io, copies), rows);
 	else
 		index = __ffs64(copies);
 
@@ -186,8 +186,10 @@ static bool remapped_done(struct rs_request *request, u32 sectors, u64 latency_n
 		       status);
 	if (trace_raidsim_member_done_enabled() || trace_raidsim_stripe_done_enabled())
 		trace_remapped(request, latency_ns, blk_status_to_errno(status), served);
-	if (rs_is_mirrored(&io->base->geo))
+	if (rs_is_mirrored(&io->base->geo)) {
+		rs_balance_note_read(&io->members->balance, index, latency_ns);
 		atomic_dec(&io->members->busy[index]);
+	}
 
 	if (unlikely(!served)) {
 		request->member = NULL;
@@ -239,7 +241,7 @@ int rs_io_init(struct rs_io *io, struct rs_metadata *meta)
 	io->members = meta->members;
 	io->meta = meta;
 	init_waitqueue_head(&io->room);
-	io->balance.policy = rs_setting(io->base, RS_OPT_READ_POLICY);
+	io->members->balance.policy = rs_setting(io->base, RS_OPT_READ_POLICY);
 	if (geo->level == RS_LEVEL_0)
 		return 0;
 

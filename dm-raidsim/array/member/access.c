@@ -158,8 +158,11 @@ static __always_inline void account(const struct rs_access *access, blk_status_t
 		 access->sectors && group->purpose != RS_FOR_METADATA)
 		rs_members_clear_bad(members, access->member, access_rows(access));
 
-	if (rs_is_mirrored(&members->base->geo))
+	if (rs_is_mirrored(&members->base->geo)) {
+		if (access->op == RS_OP_READ && group->purpose == RS_FOR_REQUEST)
+			rs_balance_note_read(&members->balance, index, latency_ns);
 		atomic_dec(&members->busy[index]);
+	}
 }
 
 static void put_group(struct rs_io_group *group, const struct rs_member *member)

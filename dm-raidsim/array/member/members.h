@@ -101,6 +101,7 @@ struct rs_members {
 	/* These need no lock. */
 	atomic_t busy[RS_MAX_MEMBERS]; /* mirrors: a member's accesses and queued jobs */
 	atomic64_t repaired_sectors;
+	struct rs_balance balance;
 };
 
 /* Opens the table's devices.  On failure, sets ti->error. */

@@ -5,6 +5,7 @@ const char *const rs_read_policy_names[RS_READ_POLICIES] = {
 	[RS_READ_NEAREST] = "nearest",
 	[RS_READ_SPLIT] = "split",
 	[RS_READ_ROUND_ROBIN] = "round-robin",
+	[RS_READ_FASTEST] = "fastest",
 };
 
 static u32 nearest_copy(const struct rs_balance *balance, u64 copies, u64 row)
@@ -25,12 +26,45 @@ static u32 nearest_copy(const struct rs_balance *balance, u64 copies, u64 row)
 	return nearest;
 }
 
+/* A slow copy is tried now and then, to notice when it recovers.  That costs 1 part in this many. */
+#define RETRY_SHARE 64
+
+static u32 fastest_copy(struct rs_balance *balance, u64 copies, u64 idle)
+{
+	u64 least_ns = U64_MAX;
+	u32 fastest = 0;
+
+	for (u64 rest = copies; rest;) {
+		const u32 member = rs_pop_member(&rest);
+		const u64 expected_ns = (balance->latency_ns[member] + 1)
+					<< !(idle & BIT_ULL(member));
+
+		if (expected_ns < least_ns) {
+			least_ns = expected_ns;
+			fastest = member;
+		}
+	}
+	for (u64 rest = copies & idle & ~BIT_ULL(fastest); rest;) {
+		const u32 member = rs_pop_member(&rest);
+
+		balance->spared_ns[member] += balance->latency_ns[fastest];
+		if (balance->spared_ns[member] > RETRY_SHARE * balance->latency_ns[member]) {
+			fastest = member;
+			break;
+		}
+	}
+	balance->spared_ns[fastest] = 0;
+	return fastest;
+}
+
 static u32 choose_copy(struct rs_balance *balance, u64 copies, u64 idle, struct rs_span rows)
 {
 	u32 member;
 
 	if (balance->policy == RS_READ_NEAREST) {
 		member = nearest_copy(balance, copies & idle ? copies & idle : copies, rows.start);
+	} else if (balance->policy == RS_READ_FASTEST) {
+		member = fastest_copy(balance, copies, idle);
 	} else {
 		for (u32 skip = balance->turn % hweight64(copies); skip; skip--)
 			rs_pop_member(&copies);

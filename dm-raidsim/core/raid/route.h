@@ -12,6 +12,7 @@ enum rs_read_policy {
 	RS_READ_NEAREST, /* an idle copy, and then the nearest head (Chen) */
 	RS_READ_SPLIT, /* half of the request from each side (Lebrecht) */
 	RS_READ_ROUND_ROBIN,
+	RS_READ_FASTEST, /* by measured latency */
 	RS_READ_POLICIES
 };
 
@@ -22,6 +23,8 @@ struct rs_balance {
 	enum rs_read_policy policy;
 	u32 turn;
 	u64 head_row[RS_MAX_MEMBERS]; /* where the access last routed to a member ends */
+	u64 latency_ns[RS_MAX_MEMBERS]; /* a running mean of its reads */
+	u64 spared_ns[RS_MAX_MEMBERS]; /* what the reads took that it was passed over for */
 };
 
 /* The members in @front serve @sectors up to @split, those in @back the rest. */
@@ -31,6 +34,12 @@ struct rs_route {
 	u64 front;
 	u64 back;
 };
+
+static inline void rs_balance_note_read(struct rs_balance *balance, u32 member, u64 latency_ns)
+{
+	if (balance->policy == RS_READ_FASTEST)
+		balance->latency_ns[member] = (3 * balance->latency_ns[member] + latency_ns) / 4;
+}
 
 /* Chooses among @copies, at least one, for a read of @rows within one unit. */
 u32 rs_pick_copy(struct rs_balance *balance, u64 copies, u64 idle, struct rs_span rows);

@@ -34,7 +34,7 @@ const struct rs_option_info rs_options[RS_OPTIONS] = {
 	[RS_OPT_READ_POLICY] = {
 		.name = "read_policy",
 		CHOICES(rs_read_policy_names),
-		.bad_value = "read_policy must be nearest, split or round-robin",
+		.bad_value = "read_policy must be nearest, split, round-robin or fastest",
 		.live = true,
 	},
 	[RS_OPT_READ_THROUGH] = {
