@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include <linux/dm-ioctl.h>
 #include <linux/slab.h>
 
 #include "assemble.h"
@@ -117,6 +118,7 @@ static void clear(struct rs_draft *draft)
 {
 	draft->inherits = false;
 	draft->formats = false;
+	draft->grows = false;
 	draft->assigned = false;
 	draft->culprit = NULL;
 	memset(&draft->record, 0, sizeof(draft->record));
@@ -127,6 +129,43 @@ static void clear(struct rs_draft *draft)
 	}
 }
 
+/* The old table left the bitmap clean, so its regions may change their size. */
+static const char *grow(struct rs_draft *draft)
+{
+	const struct rs_handover *old = &draft->handover;
+	struct rs_states *states = &draft->record.states;
+	const struct rs_base *base = draft->base;
+
+	if (!draft->inherits || !base->writable ||
+	    !rs_geometry_equal(&base->geo, &old->identity.geo))
+		return "Only a running, writable array can grow";
+	if (old->failed || !bitmap_empty(old->suspect, RS_BITMAP_BITS))
+		return "An array that has failed, or is not yet resynced, cannot grow";
+
+	if (base->geo.level != RS_LEVEL_0 &&
+	    rs_member_rows(&base->geo, old->identity.array_sectors) < base->rows)
+		states->synced_rows = min(states->synced_rows,
+					  rs_member_rows(&base->geo, old->identity.array_sectors));
+	draft->identity.array_sectors = base->ti->len;
+	draft->identity.region_shift = rs_region_shift(base->rows);
+	draft->grows = true;
+	return NULL;
+}
+
+static const char *check_length(struct rs_draft *draft)
+{
+	const struct rs_identity *identity =
+		draft->inherits ? &draft->handover.identity : &draft->identity;
+
+	if (draft->grow && draft->base->ti->len > identity->array_sectors)
+		return grow(draft);
+	if (draft->identity.array_sectors == draft->base->ti->len)
+		return NULL;
+	DMERR("%s: the table has %llu sectors, and the array %llu", rs_name(draft->base),
+	      (u64)draft->base->ti->len, draft->identity.array_sectors);
+	return "The length is not the array's";
+}
+
 static const char *decide(struct rs_draft *draft, const struct rs_bitmap *bitmap)
 {
 	const char *refusal;
@@ -135,9 +174,13 @@ static const char *decide(struct rs_draft *draft, const struct rs_bitmap *bitmap
 	draft->inherits = rs_registry_inherit(draft->base, &draft->handover);
 	refusal = draft->base->persistent ? rs_identify_persistent(draft) :
 					    rs_identify_volatile(draft);
-	refusal = refusal ?: place_devices(draft);
+	refusal = refusal ?: check_length(draft) ?: place_devices(draft);
 	if (refusal)
 		return refusal;
+
+	if (!draft->identity.name[0])
+		dm_copy_name_and_uuid(dm_table_get_md(draft->base->ti->table), draft->identity.name,
+				      NULL);
 
 	if (draft->inherits)
 		inherit(draft);
@@ -248,6 +291,8 @@ int rs_assembly_check(struct rs_assembly *assembly, struct rs_sync *sync,
 	draft->format = table->value[RS_OPT_FORMAT];
 	draft->assume_clean = table->value[RS_OPT_ASSUME_CLEAN];
 	draft->force = table->value[RS_OPT_FORCE];
+	draft->grow = table->value[RS_OPT_GROW];
+	draft->catch_up = table->value[RS_OPT_CATCH_UP];
 
 	refusal = decide(draft, &sync->meta->bitmap);
 	if (!refusal) {
@@ -279,7 +324,8 @@ void rs_assembly_start(struct rs_assembly *assembly)
 
 	rs_registry_start(&assembly->entry);
 	spin_lock_irq(&sync->members->lock);
-	if (draft->formats || draft->assigned || (draft->inherits && draft->handover.dirty))
+	if (draft->formats || draft->grows || draft->assigned ||
+	    (draft->inherits && draft->handover.dirty))
 		rs_members_need_commit(sync->members);
 	rs_members_introduce(sync->members);
 	spin_unlock_irq(&sync->members->lock);

@@ -13,12 +13,13 @@ struct rs_draft {
 	const struct rs_base *base;
 	struct rs_member *devices;
 	u32 nr_devices;
-	bool format, assume_clean, force; /* as the table said */
+	bool format, assume_clean, force, grow, catch_up; /* as the table said */
 	struct page *scratch;
 
 	/* The rest is worked out afresh each time. */
 	bool inherits;
 	bool formats;
+	bool grows;
 	bool assigned; /* a device was given a role to be rebuilt in */
 	const struct rs_member *culprit; /* of a refusal, if one device is */
 	struct rs_handover handover;

@@ -228,6 +228,7 @@ static const char *elect(struct rs_draft *draft)
 {
 	const struct rs_super *voters[RS_MAX_DEVICES] = {};
 	bool grew;
+	int newest;
 
 	/* One spare may be known only to another. */
 	do {
@@ -240,8 +241,11 @@ static const char *elect(struct rs_draft *draft)
 		}
 	} while (grew);
 
-	if (rs_super_elect(&draft->record.states, voters, draft->nr_devices) < 0)
+	newest = rs_super_elect(&draft->record.states, voters, draft->nr_devices);
+	if (newest < 0)
 		return "Members have run apart and diverged; leave one side out, or rebuild it";
+	/* A power cut may have come when only some knew that the array had grown. */
+	draft->identity = voters[newest]->identity;
 	return NULL;
 }
 
@@ -267,6 +271,7 @@ static const char *keep_states(struct rs_draft *draft)
 {
 	const struct rs_handover *old = &draft->handover;
 
+	draft->identity = old->identity;
 	draft->record.states = old->record.states;
 	rs_for_each_device(i, draft)
 		if (is_valid(draft, i) && !draft->devices[i].replaces &&
@@ -297,8 +302,7 @@ static const char *choose_identity(struct rs_draft *draft)
 	draft->identity = *identity;
 	if (!rs_geometry_equal(&identity->geo, &draft->base->geo))
 		return "The level, layout, unit or number of members is not the array's";
-	return identity->array_sectors == draft->base->ti->len ? NULL :
-								 "The length is not the array's";
+	return NULL;
 }
 
 const char *rs_identify_persistent(struct rs_draft *draft)
@@ -316,9 +320,6 @@ const char *rs_identify_persistent(struct rs_draft *draft)
 	refusal = choose_identity(draft);
 	if (refusal)
 		return refusal;
-	if (!draft->identity.name[0])
-		dm_copy_name_and_uuid(dm_table_get_md(draft->base->ti->table), draft->identity.name,
-				      NULL);
 	draft->inherits &= same_uuid(&draft->identity, &draft->handover.identity);
 	rs_for_each_device(i, draft)
 		if (check_label(draft, i))

@@ -39,7 +39,11 @@ static int open_device(struct rs_members *members, const char *path, u32 listed,
 		ti->error = "A zoned device cannot be a member";
 	else
 		return 0;
-	DMERR("%s: %s: %s", rs_name(members->base), member->dev->name, ti->error);
+	DMERR("%s: %s, listed as %s %u: %s: it has %llu sectors, and needs %llu",
+	      rs_name(members->base), member->dev->name,
+	      listed == RS_ROLE_SPARE ? "device" : "member", min(listed, members->nr_devices - 1),
+	      ti->error, (u64)bdev_nr_sectors(member->dev->bdev),
+	      members->base->data_sector + members->base->rows);
 	return -EINVAL;
 }
 

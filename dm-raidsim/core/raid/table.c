@@ -67,6 +67,8 @@ const struct rs_option_info rs_options[RS_OPTIONS] = {
 	[RS_OPT_FORMAT] = { .name = "format" },
 	[RS_OPT_ASSUME_CLEAN] = { .name = "assume_clean" },
 	[RS_OPT_FORCE] = { .name = "force" },
+	[RS_OPT_GROW] = { .name = "grow" },
+	[RS_OPT_CATCH_UP] = { .name = "catch_up" },
 };
 
 /* Returns @count if @word is not among @names. */
