@@ -32,7 +32,7 @@ static const char *place_member(struct rs_draft *draft, u32 i)
 	} else if (draft->devices[i].replaces && !rs_registry_is_held_up(&draft->devices[i])) {
 		rs_states_assign(&draft->record.states, index, draft->placements[i].id);
 		take_role(draft, i, index);
-		draft->assigned = true;
+		draft->assigned |= BIT_ULL(index);
 	} else {
 		draft->placements[i] = (struct rs_placement){ index, .failed = true };
 	}
@@ -82,20 +82,22 @@ static bool holds_data(const struct rs_draft *draft, u32 i)
 }
 
 /* A bit is on all members before its region is written, so any one of them would do. */
-static void load_bitmaps(struct rs_draft *draft, const struct rs_bitmap *bitmap)
+static void load_bitmaps(struct rs_draft *draft, const struct rs_bitmap *bitmap, u32 sector,
+			 unsigned long *regions)
 {
 	bool loaded = false;
 
 	rs_for_each_device(i, draft) {
-		const __le64 *raw =
-			holds_data(draft, i) ? rs_label_read_bitmap(&draft->devices[i]) : NULL;
+		const __le64 *raw = holds_data(draft, i) ?
+					    rs_label_read_bitmap(&draft->devices[i], sector) :
+					    NULL;
 
 		if (raw)
-			rs_bitmap_decode(bitmap, raw, draft->suspect);
+			rs_bitmap_decode(bitmap, raw, regions);
 		loaded |= !!raw;
 	}
 	if (!loaded)
-		rs_bitmap_decode(bitmap, NULL, draft->suspect);
+		rs_bitmap_decode(bitmap, NULL, regions);
 }
 
 static void inherit(struct rs_draft *draft)
@@ -112,6 +114,32 @@ static void inherit(struct rs_draft *draft)
 	record->broken = old->record.broken;
 	record->unsafe_rows = old->record.unsafe_rows;
 	bitmap_copy(draft->suspect, old->suspect, RS_BITMAP_BITS);
+	if (draft->grows)
+		return;
+	record->catching_up = old->record.catching_up & ~draft->assigned;
+	bitmap_copy(draft->missed, old->missed, RS_BITMAP_BITS);
+	if (record->catching_up)
+		bitmap_copy(draft->behind, old->behind, RS_BITMAP_BITS);
+}
+
+/* A device that is to be rebuilt in its old role may lack only a few regions. */
+static void plan_catch_up(struct rs_draft *draft, const struct rs_bitmap *bitmap, u32 i)
+{
+	const struct rs_super *super = &draft->labels[i].super;
+	const u32 role = draft->devices[i].listed;
+
+	if (!draft->devices[i].replaces || !(draft->assigned & BIT_ULL(role)) ||
+	    draft->labels[i].verdict != RS_SUPER_VALID || super->role != role ||
+	    super->identity.array_sectors != draft->identity.array_sectors ||
+	    !rs_super_can_catch_up(super, &draft->record.states))
+		return;
+
+	draft->record.catching_up |= BIT_ULL(role);
+	rs_bitmap_decode(bitmap, rs_label_read_bitmap(&draft->devices[i], RS_BITMAP_SECTOR),
+			 draft->behind);
+	bitmap_or(draft->behind, draft->behind, draft->suspect, RS_BITMAP_BITS);
+	if (draft->record.states.missed_since)
+		bitmap_or(draft->behind, draft->behind, draft->missed, RS_BITMAP_BITS);
 }
 
 static void clear(struct rs_draft *draft)
@@ -119,10 +147,12 @@ static void clear(struct rs_draft *draft)
 	draft->inherits = false;
 	draft->formats = false;
 	draft->grows = false;
-	draft->assigned = false;
+	draft->assigned = 0;
 	draft->culprit = NULL;
 	memset(&draft->record, 0, sizeof(draft->record));
 	bitmap_zero(draft->suspect, RS_BITMAP_BITS);
+	bitmap_zero(draft->missed, RS_BITMAP_BITS);
+	bitmap_zero(draft->behind, RS_BITMAP_BITS);
 	rs_for_each_device(i, draft) {
 		draft->roles[i] = RS_NO_ROLE;
 		draft->placements[i] = (struct rs_placement){ RS_ROLE_SPARE };
@@ -148,6 +178,7 @@ static const char *grow(struct rs_draft *draft)
 					  rs_member_rows(&base->geo, old->identity.array_sectors));
 	draft->identity.array_sectors = base->ti->len;
 	draft->identity.region_shift = rs_region_shift(base->rows);
+	states->missed_since = 0;
 	draft->grows = true;
 	return NULL;
 }
@@ -184,8 +215,15 @@ static const char *decide(struct rs_draft *draft, const struct rs_bitmap *bitmap
 
 	if (draft->inherits)
 		inherit(draft);
-	else if (bitmap->writers && !draft->formats)
-		load_bitmaps(draft, bitmap);
+	if (!bitmap->writers || draft->formats)
+		return NULL;
+
+	if (!draft->inherits)
+		load_bitmaps(draft, bitmap, RS_BITMAP_SECTOR, draft->suspect);
+	if (!draft->inherits && draft->record.states.missed_since)
+		load_bitmaps(draft, bitmap, RS_MISSED_SECTOR, draft->missed);
+	for (u32 i = 0; i < draft->nr_devices && draft->catch_up; i++)
+		plan_catch_up(draft, bitmap, i);
 	return NULL;
 }
 
@@ -216,6 +254,8 @@ static void install(const struct rs_draft *draft, struct rs_sync *sync)
 	atomic64_set(&members->repaired_sectors, old ? old->repaired_sectors : 0);
 
 	rs_bitmap_set_suspects(bitmap, draft->suspect);
+	bitmap_copy(bitmap->missed, draft->missed, RS_BITMAP_BITS);
+	bitmap_copy(bitmap->behind, draft->behind, RS_BITMAP_BITS);
 	members->suspect = bitmap->nr_suspect;
 	rs_members_install(members, &draft->record, draft->placements);
 

@@ -20,12 +20,14 @@ struct rs_draft {
 	bool inherits;
 	bool formats;
 	bool grows;
-	bool assigned; /* a device was given a role to be rebuilt in */
+	u64 assigned; /* roles that were given to a device to be rebuilt in */
 	const struct rs_member *culprit; /* of a refusal, if one device is */
 	struct rs_handover handover;
 	struct rs_identity identity;
 	struct rs_record record;
 	DECLARE_BITMAP(suspect, RS_BITMAP_BITS);
+	DECLARE_BITMAP(missed, RS_BITMAP_BITS);
+	DECLARE_BITMAP(behind, RS_BITMAP_BITS);
 
 	/* By device. */
 	u32 roles[RS_MAX_DEVICES]; /* that it is known to fill */

@@ -104,6 +104,8 @@ static void hand_over(const struct rs_sync *sync, struct rs_handover *handover)
 	handover->scrub = sync->scrub;
 	handover->repaired_sectors = atomic64_read(&members->repaired_sectors);
 	bitmap_copy(handover->suspect, sync->meta->bitmap.suspect, RS_BITMAP_BITS);
+	bitmap_copy(handover->missed, sync->meta->bitmap.missed, RS_BITMAP_BITS);
+	bitmap_copy(handover->behind, sync->meta->bitmap.behind, RS_BITMAP_BITS);
 
 	handover->failed_roles = 0;
 	for (u32 i = 0; i < sync->base->geo.members; i++)

@@ -27,6 +27,8 @@ struct rs_handover {
 	struct rs_scrub scrub;
 	u64 repaired_sectors;
 	DECLARE_BITMAP(suspect, RS_BITMAP_BITS);
+	DECLARE_BITMAP(missed, RS_BITMAP_BITS);
+	DECLARE_BITMAP(behind, RS_BITMAP_BITS);
 
 	u32 nr_devices;
 	u64 instances[RS_MAX_DEVICES];

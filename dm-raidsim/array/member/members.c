@@ -224,6 +224,7 @@ static void promote(struct rs_members *members, struct rs_member *spare, u32 ind
 	rs_members_need_commit(members);
 	rs_states_assign(&members->record.states, index, spare->id);
 	members->record.dropped &= ~BIT_ULL(index);
+	members->record.catching_up &= ~BIT_ULL(index);
 	spare->index = index;
 	smp_store_release(&members->by_role[index], spare); /* pairs with rs_members_at() */
 	publish_sets(members);

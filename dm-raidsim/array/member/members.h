@@ -44,6 +44,8 @@ struct rs_record {
 	struct rs_states states;
 	u64 dropped; /* roles whose device failed, under this table or an earlier one */
 
+	u64 catching_up; /* roles that are rebuilt only where they missed writes */
+
 	/* Members that failed a write, but are still read since nothing could stand in. */
 	u64 broken;
 	struct rs_span unsafe_rows; /* those writes lie in here, so parity may be wrong */

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <linux/slab.h>
 
+#include "array/base/pages.h"
 #include "bitmap.h"
 
 static_assert(BITS_PER_LONG == 64, "a word of a bitmap is stored as one __le64");
@@ -103,12 +104,15 @@ void rs_bitmap_resynced(struct rs_bitmap *bitmap, u32 region)
 	WRITE_ONCE(bitmap->nr_suspect, bitmap->nr_suspect - 1);
 }
 
-void rs_bitmap_encode(struct rs_bitmap *bitmap)
+void rs_bitmap_encode(struct rs_bitmap *bitmap, const unsigned long *regions)
 {
-	__le64 *raw = page_address(bitmap->page);
+	__le64 *raw;
+
+	bitmap->page = rs_page_unshare(bitmap->page);
+	raw = page_address(bitmap->page);
 
 	for (u32 i = 0; i < BITS_TO_LONGS(bitmap->regions); i++)
-		raw[i] = cpu_to_le64(bitmap->image[i]);
+		raw[i] = cpu_to_le64(regions[i]);
 }
 
 void rs_bitmap_publish(struct rs_bitmap *bitmap)

@@ -22,11 +22,13 @@ struct rs_bitmap {
 	DECLARE_BITMAP(marked, RS_BITMAP_BITS); /* on every member, and to stay there */
 	DECLARE_BITMAP(image, RS_BITMAP_BITS);
 	DECLARE_BITMAP(idle, RS_BITMAP_BITS); /* this sweep clears them, unless they are wanted */
+	DECLARE_BITMAP(missed, RS_BITMAP_BITS); /* cleared since a member was last in sync */
 	struct page *page;
 
 	/* Written under the members' lock. */
 	DECLARE_BITMAP(wanted, RS_BITMAP_BITS); /* a writer waits for these */
 	DECLARE_BITMAP(suspect, RS_BITMAP_BITS); /* found set at the start; not yet resynced */
+	DECLARE_BITMAP(behind, RS_BITMAP_BITS); /* what the members that catch up lack */
 	u32 nr_suspect;
 	bool forced; /* their parity is to be trusted all the same */
 };
@@ -52,7 +54,7 @@ bool rs_bitmap_collect(struct rs_bitmap *bitmap);
 void rs_bitmap_resynced(struct rs_bitmap *bitmap, u32 region);
 
 /* For the metadata worker. */
-void rs_bitmap_encode(struct rs_bitmap *bitmap);
+void rs_bitmap_encode(struct rs_bitmap *bitmap, const unsigned long *regions);
 void rs_bitmap_publish(struct rs_bitmap *bitmap);
 /* Unmarks the regions that nobody writes, nor has lately unless @all.  Returns if any. */
 bool rs_bitmap_find_idle(struct rs_bitmap *bitmap, bool all);

@@ -41,9 +41,9 @@ void rs_label_read(struct rs_member *member, struct page *scratch, struct rs_lab
 	label->unreadable = label->verdict == RS_SUPER_ABSENT && (!copies[0] || !copies[1]);
 }
 
-const __le64 *rs_label_read_bitmap(struct rs_member *member)
+const __le64 *rs_label_read_bitmap(struct rs_member *member, sector_t sector)
 {
-	return read_block(member, RS_BITMAP_SECTOR, member->super_page);
+	return read_block(member, sector, member->super_page);
 }
 
 void rs_label_encode(struct rs_member *member, const struct rs_identity *identity, u32 role,

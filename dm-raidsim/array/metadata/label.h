@@ -14,7 +14,7 @@ struct rs_label {
 /* These use the member's super_page and, for the second copy, @scratch. */
 void rs_label_read(struct rs_member *member, struct page *scratch, struct rs_label *label);
 /* Returns NULL on error. */
-const __le64 *rs_label_read_bitmap(struct rs_member *member);
+const __le64 *rs_label_read_bitmap(struct rs_member *member, sector_t sector);
 
 void rs_label_encode(struct rs_member *member, const struct rs_identity *identity, u32 role,
 		     const struct rs_states *states);

@@ -83,7 +83,7 @@ static void send_bitmap(struct rs_io_group *group, struct rs_member *member)
 {
 	const struct rs_metadata *meta = container_of(group, struct rs_metadata, io.group);
 
-	send_block(group, member, meta->bitmap_flags, RS_BITMAP_SECTOR, meta->bitmap.page);
+	send_block(group, member, meta->bitmap_flags, meta->bitmap_sector, meta->bitmap.page);
 }
 
 static void send_super(struct rs_io_group *group, struct rs_member *member)
@@ -109,12 +109,32 @@ static void send_to_all(struct rs_metadata *meta,
 	rs_waited_group_finish(io);
 }
 
+static void write_regions(struct rs_metadata *meta, const unsigned long *regions, u32 sector,
+			  blk_opf_t flags)
+{
+	rs_bitmap_encode(&meta->bitmap, regions);
+	meta->bitmap_flags = flags;
+	meta->bitmap_sector = sector;
+	send_to_all(meta, send_bitmap);
+}
+
 static void write_bitmap(struct rs_metadata *meta, blk_opf_t flags)
 {
-	rs_bitmap_encode(&meta->bitmap);
-	meta->bitmap_flags = flags;
-	send_to_all(meta, send_bitmap);
+	write_regions(meta, meta->bitmap.image, RS_BITMAP_SECTOR, flags);
 	rs_bitmap_publish(&meta->bitmap);
+}
+
+/* The missed bitmap is kept from the last commit that all had, until all are in sync again. */
+static void review_missed(struct rs_metadata *meta)
+{
+	struct rs_states *states = &meta->members->record.states;
+
+	if (!meta->members->incomplete || !meta->bitmap.writers) {
+		states->missed_since = 0;
+	} else if (!states->missed_since) {
+		states->missed_since = states->settled;
+		bitmap_zero(meta->bitmap.missed, RS_BITMAP_BITS);
+	}
 }
 
 /* Whether the record has changed since the worker last took it. */
@@ -162,6 +182,7 @@ static void write_round(struct rs_metadata *meta, bool due) __must_hold(&meta->m
 		members->advanced = false;
 		WRITE_ONCE(meta->written, false);
 		rs_members_vacate_absent(members);
+		review_missed(meta);
 		rs_states_next_commit(states, meta->epoch_id);
 		states->time_s = ktime_get_real_seconds();
 		meta->snapshot = *states;
@@ -170,6 +191,8 @@ static void write_round(struct rs_metadata *meta, bool due) __must_hold(&meta->m
 	spin_unlock_irq(&members->lock);
 	if (flushes || marks)
 		write_bitmap(meta, flushes ? REQ_PREFLUSH : 0);
+	if (flushes && meta->snapshot.missed_since)
+		write_regions(meta, meta->bitmap.missed, RS_MISSED_SECTOR, 0);
 	settled = commits && write_snapshot(meta);
 	spin_lock_irq(&members->lock);
 
@@ -238,6 +261,11 @@ static void sweep(struct rs_metadata *meta, bool all)
 	commit(meta, true);
 
 	if (idle && may_write(meta)) {
+		if (meta->members->record.states.missed_since) {
+			bitmap_or(meta->bitmap.missed, meta->bitmap.missed, meta->bitmap.idle,
+				  RS_BITMAP_BITS);
+			write_regions(meta, meta->bitmap.missed, RS_MISSED_SECTOR, 0);
+		}
 		rs_bitmap_clear_idle(&meta->bitmap);
 		write_bitmap(meta, 0);
 	}

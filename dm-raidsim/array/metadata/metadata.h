@@ -31,6 +31,7 @@ struct rs_metadata {
 	struct rs_waited_group io;
 	u32 step; /* 0 for each member's older superblock, then 1 for its other */
 	blk_opf_t bitmap_flags;
+	u32 bitmap_sector;
 };
 
 int rs_metadata_init(struct rs_metadata *meta, struct rs_members *members);

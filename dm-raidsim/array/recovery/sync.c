@@ -20,6 +20,7 @@ struct step {
 	enum rs_action action;
 	struct rs_span rows;
 	struct rs_member *member; /* to rebuild */
+	bool skips; /* it has these rows already */
 };
 
 static u64 region_end(const struct rs_sync *sync, u64 region)
@@ -53,6 +54,18 @@ static struct step suspect_step(const struct rs_sync *sync)
 	return (struct step){ SUSPECTS, RS_RESYNC, rows };
 }
 
+/* Cuts the step at the end of the regions that its member lacks, or of those that it has. */
+static void catch_up(const struct rs_sync *sync, struct step *step)
+{
+	const struct rs_bitmap *bitmap = &sync->meta->bitmap;
+	const u64 region = step->rows.start >> bitmap->shift;
+
+	step->skips = !test_bit(region, bitmap->behind);
+	step->rows.end = region_end(
+		sync,
+		step->skips ? find_next_bit(bitmap->behind, bitmap->regions, region) - 1 : region);
+}
+
 static struct step rebuild_step(const struct rs_sync *sync, u64 mask)
 {
 	struct step step = { REBUILD, RS_REBUILD, { RS_ALL_ROWS, sync->base->rows } };
@@ -65,6 +78,8 @@ static struct step rebuild_step(const struct rs_sync *sync, u64 mask)
 			step.member = member;
 		}
 	}
+	if (sync->members->record.catching_up & BIT_ULL(step.member->index))
+		catch_up(sync, &step);
 	return step;
 }
 
@@ -278,6 +293,10 @@ static void sync_work(struct work_struct *work)
 	} else if (step.duty == NOTHING) {
 		rs_sync_buffer_destroy(&sync->buffer);
 		return;
+	} else if (step.skips) {
+		spin_lock_irq(&sync->members->lock);
+		record(sync, &step);
+		spin_unlock_irq(&sync->members->lock);
 	} else if (!sync->buffer.stripe.blocks &&
 		   rs_sync_buffer_init(&sync->buffer, sync->meta, BUFFER_BLOCKS, RS_FOR_SYNC)) {
 		rs_sync_buffer_destroy(&sync->buffer);

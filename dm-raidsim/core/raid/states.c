@@ -42,6 +42,13 @@ bool rs_states_differ_at(const struct rs_states *a, const struct rs_states *b, u
 	return first && second && first->id != second->id;
 }
 
+bool rs_states_descend(const struct rs_states *later, const struct rs_states *earlier)
+{
+	const struct rs_epoch *epoch = epoch_at(later, earlier->events);
+
+	return later->events >= earlier->events && epoch && epoch->id == earlier->epochs[0].id;
+}
+
 void rs_states_assign(struct rs_states *states, u32 member, u64 device_id)
 {
 	struct rs_role *role = &states->roles[member];

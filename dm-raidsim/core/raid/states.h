@@ -57,6 +57,7 @@ struct rs_states {
 	u64 events; /* counts commits */
 	u64 settled; /* the last commit known to have reached every member */
 	u64 synced_rows; /* how far the first sync has come, or RS_ALL_ROWS */
+	u64 missed_since; /* the missed bitmap has all writes after this commit; or 0 */
 	u64 time_s; /* of the last commit, since 1970; 0 if unknown */
 	struct rs_epoch epochs[RS_MAX_EPOCHS]; /* the latest, newest first */
 	struct rs_role roles[RS_MAX_MEMBERS];
@@ -69,6 +70,9 @@ void rs_states_next_commit(struct rs_states *states, u64 epoch_id);
 
 /* Whether two histories are known to have had different commits of the number @events. */
 bool rs_states_differ_at(const struct rs_states *a, const struct rs_states *b, u64 events);
+
+/* Whether @later is known to have had the last commit of @earlier. */
+bool rs_states_descend(const struct rs_states *later, const struct rs_states *earlier);
 
 /* Gives a role to a device that holds nothing yet or, with id 0, vacates it. */
 void rs_states_assign(struct rs_states *states, u32 member, u64 device_id);

@@ -41,6 +41,7 @@ void rs_super_encode(struct rs_raw_super *raw, const struct rs_identity *identit
 	raw->events = cpu_to_le64(states->events);
 	raw->settled = cpu_to_le64(states->settled);
 	raw->synced_rows = cpu_to_le64(states->synced_rows);
+	raw->missed_since = cpu_to_le64(states->missed_since);
 	raw->time_s = cpu_to_le64(states->time_s);
 
 	for (u32 i = 0; i < RS_MAX_EPOCHS; i++) {
@@ -101,6 +102,7 @@ static bool decode_states(struct rs_states *states, const struct rs_raw_super *r
 	states->events = le64_to_cpu(raw->events);
 	states->settled = le64_to_cpu(raw->settled);
 	states->synced_rows = le64_to_cpu(raw->synced_rows);
+	states->missed_since = le64_to_cpu(raw->missed_since);
 	states->time_s = le64_to_cpu(raw->time_s);
 	states->nr_bad = le32_to_cpu(raw->nr_bad);
 	if (states->nr_bad > RS_MAX_BAD_RANGES)
@@ -195,6 +197,17 @@ bool rs_super_is_current(const struct rs_super *super, const struct rs_states *s
 	       states->roles[super->role].device_id == super->states.roles[super->role].device_id &&
 	       super->states.events >= states->settled &&
 	       !rs_states_differ_at(&super->states, states, states->settled);
+}
+
+bool rs_super_can_catch_up(const struct rs_super *super, const struct rs_states *states)
+{
+	const struct rs_states *own = &super->states;
+
+	return votes(super) && own->roles[super->role].valid_rows == RS_ALL_ROWS &&
+	       own->synced_rows == RS_ALL_ROWS &&
+	       !rs_states_has_bad(own, super->role, (struct rs_span){ 0, RS_ALL_ROWS }) &&
+	       own->events >= (states->missed_since ?: states->settled) &&
+	       rs_states_descend(states, own);
 }
 
 /* A commit that was cut short may be known to one member only, even a stale one. */

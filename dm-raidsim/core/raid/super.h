@@ -4,7 +4,7 @@
  * decides which members to believe.  Documentation/metadata.rst has the format.
  *
  *	0        32 KiB     64 KiB     1 MiB
- *	| super  | super    | bitmap   | rows ...
+ *	| super  | super    | bitmaps  | rows ...
  */
 #ifndef RS_CORE_SUPER_H
 #define RS_CORE_SUPER_H
@@ -17,6 +17,7 @@
 #define RS_SUPER_COPIES 2
 #define RS_SUPER_SECTOR(copy) ((copy)*64ULL)
 #define RS_BITMAP_SECTOR 128
+#define RS_MISSED_SECTOR 136
 #define RS_BITMAP_BYTES 4096
 #define RS_BITMAP_BITS (RS_BITMAP_BYTES * 8)
 #define RS_DATA_SECTOR 2048
@@ -49,7 +50,8 @@ struct rs_raw_super {
 		__le64 first_events;
 		__le64 id;
 	} epochs[RS_MAX_EPOCHS];
-	u8 reserved[80];
+	__le64 missed_since;
+	u8 reserved[72];
 	struct {
 		__le64 device_id;
 		__le64 generation;
@@ -118,5 +120,8 @@ bool rs_supers_diverged(const struct rs_super *a, const struct rs_super *b);
 
 /* Whether a member still fills its role, by the elected states.  If not, it is stale. */
 bool rs_super_is_current(const struct rs_super *super, const struct rs_states *states);
+
+/* Whether a stale member lacks only what the missed bitmap, and its own bitmap, have marked. */
+bool rs_super_can_catch_up(const struct rs_super *super, const struct rs_states *states);
 
 #endif
