@@ -100,6 +100,24 @@ static void load_bitmaps(struct rs_draft *draft, const struct rs_bitmap *bitmap,
 		rs_bitmap_decode(bitmap, NULL, regions);
 }
 
+/* A spare that was being filled goes on, if it is still a spare and the member still there. */
+static void resume_replacement(struct rs_draft *draft, const struct rs_placement *was, u64 instance)
+{
+	const u64 id = draft->handover.record.states.roles[was->index].device_id;
+
+	if (!draft->base->writable ||
+	    draft->base->ti->len != draft->handover.identity.array_sectors ||
+	    !is_filled(draft, was->index) || draft->assigned & BIT_ULL(was->index) || !id)
+		return;
+	rs_for_each_device(i, draft) {
+		if (draft->placements[i].index == RS_ROLE_SPARE && !draft->placements[i].failed &&
+		    rs_member_instance(&draft->devices[i]) == instance) {
+			draft->placements[i] = *was;
+			draft->record.copied_rows = draft->handover.record.copied_rows;
+		}
+	}
+}
+
 static void inherit(struct rs_draft *draft)
 {
 	const struct rs_handover *old = &draft->handover;
@@ -111,6 +129,10 @@ static void inherit(struct rs_draft *draft)
 			record->dropped &= ~BIT_ULL(draft->placements[i].index);
 	memcpy(record->retired, old->record.retired, sizeof(record->retired));
 	record->nr_retired = old->record.nr_retired;
+	memcpy(record->replaced, old->record.replaced, sizeof(record->replaced));
+	for (u32 i = 0; i < old->nr_devices; i++)
+		if (old->placements[i].joining && !old->placements[i].failed)
+			resume_replacement(draft, &old->placements[i], old->instances[i]);
 	record->broken = old->record.broken;
 	record->unsafe_rows = old->record.unsafe_rows;
 	bitmap_copy(draft->suspect, old->suspect, RS_BITMAP_BITS);

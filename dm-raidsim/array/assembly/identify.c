@@ -131,9 +131,9 @@ static bool recall_label(const struct rs_draft *draft, const struct rs_member *m
 		label->unreadable = false;
 		label->super.identity = handover->identity;
 		label->super.states = handover->record.states;
-		label->super.role = known->index;
+		label->super.role = known->joining ? RS_ROLE_SPARE : known->index;
 		label->super.older_copy = known->older_copy;
-		if (known->index != RS_ROLE_SPARE)
+		if (label->super.role != RS_ROLE_SPARE)
 			label->super.states.roles[known->index].device_id = known->id;
 		return true;
 	}

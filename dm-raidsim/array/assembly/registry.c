@@ -119,6 +119,7 @@ static void hand_over(const struct rs_sync *sync, struct rs_handover *handover)
 		handover->instances[i] = rs_member_instance(member);
 		handover->placements[i] =
 			(struct rs_placement){ member->index, member->id, member->failed,
+					       .joining = member->joining,
 					       .older_copy = member->older_copy };
 	}
 	spin_unlock_irq(&members->lock);

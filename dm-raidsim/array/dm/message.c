@@ -22,6 +22,44 @@ static int fail_member(struct rs_array *array, const char *text)
 	return 0;
 }
 
+static struct rs_member *find_spare(struct rs_members *members, const char *name)
+{
+	for (u32 i = 0; i < members->nr_devices; i++)
+		if (rs_member_is_idle_spare(&members->devices[i]) &&
+		    !strcmp(members->devices[i].dev->name, name))
+			return &members->devices[i];
+	return NULL;
+}
+
+static int replace_member(struct rs_array *array, const char *text, const char *device)
+{
+	struct rs_members *members = &array->members;
+	struct rs_member *spare;
+	const char *why = NULL;
+	u32 index;
+
+	if (kstrtouint(text, 10, &index) || index >= array->base.geo.members)
+		return refuse(array, -EINVAL, "There is no member of that index");
+
+	spin_lock_irq(&members->lock);
+	spare = find_spare(members, device);
+	if (!spare) {
+		why = "There is no idle spare of that major:minor";
+	} else if (!members->running || !array->base.writable || members->failed) {
+		why = "The array is suspended, read-only or failed";
+	} else if (members->incomplete & BIT_ULL(index)) {
+		why = "Only a member that is in sync can be copied";
+	} else if (members->joining) {
+		why = "Another member is being replaced";
+	} else {
+		members->record.copied_rows = 0;
+		rs_members_replace(members, index, spare);
+		rs_members_raise_event(members);
+	}
+	spin_unlock_irq(&members->lock);
+	return why ? refuse(array, -EINVAL, why) : 0;
+}
+
 static int change_setting(struct rs_array *array, enum rs_option option, const char *text)
 {
 	u64 value;
@@ -139,6 +177,8 @@ int rs_message(struct dm_target *ti, unsigned int argc, char **argv, char *resul
 		return force(array);
 	if (argc == 2 && !strcmp(argv[0], "fail"))
 		return fail_member(array, argv[1]);
+	if (argc == 3 && !strcmp(argv[0], "replace"))
+		return replace_member(array, argv[1], argv[2]);
 	if (argc == 2 && !strcmp(argv[0], "scrub"))
 		return control_scrub(array, argv[1]);
 	if (argc == 2 && option != RS_OPTIONS && rs_options[option].live)

@@ -34,7 +34,7 @@ static void print_status(struct rs_array *array, char *result, unsigned int maxl
 	const struct rs_scrub *scrub = &array->sync.scrub;
 	u64 done_rows;
 	const enum rs_action action = rs_sync_progress(&array->sync, &done_rows);
-	unsigned int sz = 0;
+	unsigned int sz = 0, count = 0;
 
 	DMEMIT("%s %u", rs_array_state_names[members->state], array->base.geo.members);
 	for (u32 i = 0; i < array->base.geo.members; i++)
@@ -52,11 +52,27 @@ static void print_status(struct rs_array *array, char *result, unsigned int maxl
 		DMEMIT(" uuid %*phN", RS_UUID_BYTES, array->meta.identity.uuid);
 	else
 		DMEMIT(" uuid -");
+
+	if (members->joining)
+		DMEMIT(" replacing %u=%s", members->joining->index, members->joining->dev->name);
+	else
+		DMEMIT(" replacing -");
+	DMEMIT(" speed %llu replaced",
+	       action == RS_IDLE ? 0 : rs_sync_speed(&array->sync, done_rows));
+	for (u32 i = 0; i < array->base.geo.members; i++) {
+		const dev_t old = members->record.replaced[i];
+
+		if (old)
+			DMEMIT("%c%u=%u:%u", count++ ? ',' : ' ', i, MAJOR(old), MINOR(old));
+	}
+	if (!count)
+		DMEMIT(" -");
 }
 
 static u32 option_words(const struct rs_array *array, u64 rebuilding)
 {
-	u32 words = 2 * (idle_spares(&array->members) + hweight64(rebuilding));
+	u32 words = 2 * (idle_spares(&array->members) + !!array->members.joining +
+			 hweight64(rebuilding));
 
 	for (u32 option = 0; option < RS_SETTINGS; option++)
 		if (array->base.settings_given & BIT(option))
@@ -89,7 +105,8 @@ static void print_table(const struct rs_array *array, char *result, unsigned int
 			DMEMIT(" %llu", array->base.settings[option]);
 	}
 	for (u32 i = 0; i < members->nr_devices; i++)
-		if (rs_member_is_idle_spare(&members->devices[i]))
+		if (rs_member_is_idle_spare(&members->devices[i]) ||
+		    members->joining == &members->devices[i])
 			DMEMIT(" spare %s", members->devices[i].dev->name);
 	while (rebuilding)
 		DMEMIT(" rebuild %u", rs_pop_member(&rebuilding));

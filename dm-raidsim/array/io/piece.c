@@ -23,6 +23,7 @@ struct rs_piece {
 	u64 unread; /* members for the repair worker to make up for */
 	blk_opf_t flags;
 	enum stage stage;
+	bool has_parity; /* under HOLD: it has been worked out */
 	struct rs_workspace space;
 	struct rs_job jobs[];
 };
@@ -122,8 +123,11 @@ static void send(struct rs_io_group *group, struct rs_member *member)
 
 	if (stage == HOLD) {
 		stage = group->jobs[member->index].resumed ? WRITE_NEW : READ_OLD;
-		if (stage == WRITE_NEW && member->index == group->parity)
+		/* A member that is being replaced is sent to twice. */
+		if (stage == WRITE_NEW && member->index == group->parity && !piece->has_parity) {
+			piece->has_parity = true;
 			xor_after_reads(piece);
+		}
 	}
 	send_extents(piece, member, stage == WRITE_NEW,
 		     stage == READ_OLD ? REQ_OP_READ : REQ_OP_WRITE);
@@ -143,6 +147,7 @@ static void submit(struct rs_piece *piece, enum stage stage, u64 members, rs_pha
 			    rs_plan_is_urgent(plan, rs_setting(io->base, RS_OPT_PARITY_SCHEDULE));
 
 	piece->stage = stage;
+	piece->has_parity = false;
 	piece->task.next = next;
 	if (urgent)
 		group->ioprio = IOPRIO_PRIO_VALUE(IOPRIO_CLASS_RT, IOPRIO_NORM);

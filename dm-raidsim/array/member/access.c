@@ -44,7 +44,7 @@ void rs_group_add(struct rs_io_group *group, u64 mask, bool urgent)
 		if (group->jobs)
 			rs_queue_add(group, index, (struct rs_hostq_job){ .urgent = urgent });
 		else
-			group->send(group, rs_members_at(group->members, index));
+			rs_group_send(group, rs_members_at(group->members, index));
 	}
 }
 
@@ -128,7 +128,7 @@ static void access_failed(const struct rs_access *access, blk_status_t status)
 	const u64 bit = BIT_ULL(access->member->index);
 
 	/* A device may find out late that it cannot discard or zero. */
-	if (access->op > RS_OP_FLUSH)
+	if (access->op > RS_OP_FLUSH && !READ_ONCE(access->member->joining))
 		atomic64_or(bit, &group->failed_others);
 	else if (status == BLK_STS_INVAL && group->memory == RS_MEMORY_CALLERS && access->sectors)
 		WRITE_ONCE(group->refused, true);
@@ -285,7 +285,9 @@ static bool may_send(const struct rs_access *access)
 		return !rs_member_failed(access->member);
 	if (rs_member_readable(group->members, access->member, access_rows(access)))
 		return true;
-	access_failed(access, BLK_STS_IOERR);
+	/* The member that it is to replace was sent the same read. */
+	if (!READ_ONCE(access->member->joining))
+		access_failed(access, BLK_STS_IOERR);
 	return false;
 }
 

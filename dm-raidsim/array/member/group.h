@@ -47,6 +47,14 @@ static inline void rs_group_open(struct rs_io_group *group)
 	atomic64_set(&group->failed_others, 0);
 }
 
+static inline void rs_group_send(struct rs_io_group *group, struct rs_member *member)
+{
+	do {
+		group->send(group, member);
+		member = rs_member_successor(member);
+	} while (unlikely(member));
+}
+
 /* Returns true if everything is already done. */
 static inline bool rs_group_close(struct rs_io_group *group)
 {

@@ -225,6 +225,8 @@ static void promote(struct rs_members *members, struct rs_member *spare, u32 ind
 	rs_states_assign(&members->record.states, index, spare->id);
 	members->record.dropped &= ~BIT_ULL(index);
 	members->record.catching_up &= ~BIT_ULL(index);
+	if (members->by_role[index])
+		members->record.replaced[index] = rs_member_devt(members->by_role[index]);
 	spare->index = index;
 	smp_store_release(&members->by_role[index], spare); /* pairs with rs_members_at() */
 	publish_sets(members);
@@ -233,8 +235,16 @@ static void promote(struct rs_members *members, struct rs_member *spare, u32 ind
 
 static void promote_spares(struct rs_members *members)
 {
+	struct rs_member *joining = members->joining;
+
 	if (!members->running || !members->base->writable || members->failed)
 		return;
+	/* The member that it was copying has gone, so it is rebuilt as any spare is. */
+	if (joining && members->absent & BIT_ULL(joining->index)) {
+		members->joining = NULL;
+		WRITE_ONCE(joining->joining, false);
+		promote(members, joining, joining->index);
+	}
 	for (u32 i = 0; i < members->nr_devices && members->absent; i++)
 		if (rs_member_is_idle_spare(&members->devices[i]))
 			promote(members, &members->devices[i], __ffs64(members->absent));
@@ -268,6 +278,14 @@ void rs_members_refresh(struct rs_members *members, const char *reason)
 	members->changed(members);
 }
 
+void rs_members_replace(struct rs_members *members, u32 index, struct rs_member *spare)
+{
+	spare->index = index;
+	spare->joining = true;
+	members->joining = spare;
+	smp_store_release(&members->by_role[index]->successor, spare); /* see members.h */
+}
+
 static void place(struct rs_members *members, struct rs_member *member,
 		  const struct rs_placement *placement)
 {
@@ -279,7 +297,11 @@ static void place(struct rs_members *members, struct rs_member *member,
 	member->unlabelled = placement->unlabelled;
 	member->older_copy = placement->older_copy;
 	member->valid_rows = 0;
-	if (index == RS_ROLE_SPARE)
+	member->joining = false;
+	member->successor = NULL;
+	if (placement->joining)
+		rs_members_replace(members, index, member);
+	if (index == RS_ROLE_SPARE || placement->joining)
 		return;
 
 	if (!member->failed) {
@@ -296,6 +318,7 @@ void rs_members_install(struct rs_members *members, const struct rs_record *reco
 			const struct rs_placement placements[])
 {
 	members->record = *record;
+	members->joining = NULL;
 	memset(members->by_role, 0, sizeof(members->by_role));
 	for (u32 i = 0; i < members->nr_devices; i++)
 		place(members, &members->devices[i], &placements[i]);
@@ -311,33 +334,70 @@ void rs_members_introduce(struct rs_members *members)
 		announce(members, -1, rs_array_state_names[members->state], "table loaded");
 }
 
+static void retire(struct rs_members *members, struct rs_member *member)
+{
+	WRITE_ONCE(member->valid_rows, 0);
+	smp_store_release(&member->failed, true); /* pairs with rs_member_failed() */
+	if (member->index == RS_ROLE_SPARE)
+		return;
+	members->record.retired[members->record.nr_retired++ % RS_MAX_RETIRED] = member->id;
+	members->stalled = false;
+	queue_delayed_work(members->base->wq[RS_WQ_QUEUE], &members->abandon, GRACE);
+}
+
+static void drop_spare(struct rs_members *members, struct rs_member *spare, const char *reason)
+{
+	retire(members, spare);
+	if (spare->joining)
+		members->joining = NULL;
+	DMWARN("%s: the spare %s is failed: %s", rs_name(members->base), spare->dev->name, reason);
+	rs_members_raise_event(members);
+}
+
 static void drop(struct rs_members *members, struct rs_member *member, const char *reason)
 {
 	const u32 index = member->index;
 
 	if (member->failed)
 		return;
-
-	/* This comes first: a write that skips the member must wait for the commit. */
-	if (index != RS_ROLE_SPARE)
-		rs_members_need_commit(members);
-	WRITE_ONCE(member->valid_rows, 0);
-	smp_store_release(&member->failed, true); /* pairs with rs_member_failed() */
-	if (index == RS_ROLE_SPARE) {
-		DMWARN("%s: the spare %s is failed: %s", rs_name(members->base), member->dev->name,
-		       reason);
-		rs_members_raise_event(members);
+	if (index == RS_ROLE_SPARE || member->joining) {
+		drop_spare(members, member, reason);
 		return;
 	}
 
-	members->record.retired[members->record.nr_retired++ % RS_MAX_RETIRED] = member->id;
+	/* This comes first: a write that skips the member must wait for the commit. */
+	rs_members_need_commit(members);
+	retire(members, member);
 	members->record.dropped |= BIT_ULL(index);
-	members->stalled = false;
-	queue_delayed_work(members->base->wq[RS_WQ_QUEUE], &members->abandon, GRACE);
 	rs_states_assign(&members->record.states, index, 0);
 	if (members->impaired & BIT_ULL(index))
 		announce(members, index, rs_member_state_names[RS_MEMBER_FAILED], reason);
 	rs_members_refresh(members, reason);
+}
+
+void rs_members_copied(struct rs_members *members, struct rs_member *member, u64 rows)
+{
+	struct rs_role *role = &members->record.states.roles[member->index];
+	struct rs_member *old = members->by_role[member->index];
+
+	if (members->joining != member || old->failed || members->failed)
+		return;
+	members->record.copied_rows = rows;
+	if (rows < members->base->rows)
+		return;
+
+	/* The role keeps its bad ranges, and is at no moment without a whole device. */
+	rs_members_need_commit(members);
+	role->device_id = member->id;
+	role->generation++;
+	members->record.replaced[member->index] = rs_member_devt(old);
+	members->joining = NULL;
+	members->newcomer = member;
+	WRITE_ONCE(member->joining, false);
+	WRITE_ONCE(member->valid_rows, RS_ALL_ROWS);
+	smp_store_release(&members->by_role[member->index], member); /* see rs_members_at() */
+	retire(members, old);
+	announce_member(members, member->index, "replaced");
 }
 
 void rs_members_fail(struct rs_members *members, struct rs_member *member, const char *reason)
@@ -436,7 +496,8 @@ void rs_members_clear_bad(struct rs_members *members, struct rs_member *member, 
 	unsigned long flags;
 
 	spin_lock_irqsave(&members->lock, flags);
-	if (!member->failed && rs_states_clear_bad(&members->record.states, member->index, rows)) {
+	if (!member->failed && !member->joining &&
+	    rs_states_clear_bad(&members->record.states, member->index, rows)) {
 		rs_members_need_commit(members);
 		rs_members_refresh(members, "lost sectors were written");
 	}

@@ -28,6 +28,8 @@ struct rs_member {
 	bool failed;
 	bool unlabelled; /* a spare that does not yet say so on disk */
 	u32 older_copy; /* of its superblock */
+	bool joining; /* it is being filled to replace the member of its index, and is not read */
+	struct rs_member *successor; /* gets all that this one is sent; stays set afterwards */
 
 	spinlock_t lock; /* guards accesses */
 	struct list_head accesses; /* those in flight that could be abandoned */
@@ -44,6 +46,8 @@ struct rs_record {
 	struct rs_states states;
 	u64 dropped; /* roles whose device failed, under this table or an earlier one */
 
+	u64 copied_rows; /* to the device that is joining */
+	dev_t replaced[RS_MAX_MEMBERS]; /* the device that a spare last took over from */
 	u64 catching_up; /* roles that are rebuilt only where they missed writes */
 
 	/* Members that failed a write, but are still read since nothing could stand in. */
@@ -61,6 +65,7 @@ struct rs_placement {
 	u64 id;
 	bool failed;
 	bool unlabelled;
+	bool joining;
 	u32 older_copy;
 };
 
@@ -97,6 +102,8 @@ struct rs_members {
 	bool dirty; /* the record needs a commit */
 	bool advanced; /* so it does, but the next sweep is soon enough */
 	bool event_due; /* a device-mapper event */
+	struct rs_member *joining; /* or NULL */
+	struct rs_member *newcomer; /* it has just joined, so the next commit goes to it first */
 	struct rs_record record;
 	struct rs_member devices[RS_MAX_DEVICES];
 
@@ -128,6 +135,11 @@ static inline u64 rs_members_absent(const struct rs_members *members)
 static inline u64 rs_members_impaired(const struct rs_members *members)
 {
 	return smp_load_acquire(&members->impaired); /* see above */
+}
+
+static inline struct rs_member *rs_member_successor(const struct rs_member *member)
+{
+	return smp_load_acquire(&member->successor); /* pairs with rs_members_replace() */
 }
 
 static inline bool rs_member_failed(const struct rs_member *member)
@@ -175,6 +187,9 @@ bool rs_members_add_bad(struct rs_members *members, struct rs_member *member, st
 /* Takes over assembly's decisions, by device, all at once. */
 void rs_members_install(struct rs_members *members, const struct rs_record *record,
 			const struct rs_placement placements[]);
+/* Starts to fill an idle spare, which takes the role only once it is whole. */
+void rs_members_replace(struct rs_members *members, u32 index, struct rs_member *spare);
+void rs_members_copied(struct rs_members *members, struct rs_member *member, u64 rows);
 void rs_members_need_commit(struct rs_members *members);
 void rs_members_raise_event(struct rs_members *members);
 void rs_members_refresh(struct rs_members *members, const char *reason);

@@ -124,7 +124,7 @@ static void send_job(struct rs_job *job)
 		atomic_inc(&member->jobs);
 	}
 	atomic_set(&job->pending, 1);
-	group->send(group, member);
+	rs_group_send(group, member);
 	if (job->queued.holds && job->index != group->parity && atomic_dec_and_test(&group->unsent))
 		open_gate(&group->jobs[group->parity]);
 	rs_job_put(job);

@@ -152,8 +152,14 @@ static bool overtaken(struct rs_metadata *meta)
  * One copy is whole on disk while the other is written.  The second is written
  * only if every member took the first, for that is what readers conclude from it.
  */
-static bool write_snapshot(struct rs_metadata *meta)
+static bool write_snapshot(struct rs_metadata *meta, struct rs_member *newcomer)
 {
+	/* The others must not disown the old device while the new one is still a spare. */
+	if (newcomer && !overtaken(meta)) {
+		meta->step = 0;
+		send_super(&meta->io.group, newcomer);
+		rs_waited_group_finish(&meta->io);
+	}
 	for (meta->step = 0; meta->step < RS_SUPER_COPIES; meta->step++) {
 		if (overtaken(meta))
 			return false;
@@ -175,6 +181,7 @@ static void write_round(struct rs_metadata *meta, bool due) __must_hold(&meta->m
 		members->dirty || (due && (members->advanced || READ_ONCE(meta->written)));
 	/* The flush makes true what the snapshot says of rebuilt rows and cleared bad ranges. */
 	const bool flushes = commits && (members->dirty || members->advanced);
+	struct rs_member *newcomer = members->newcomer;
 	bool settled;
 
 	if (commits) {
@@ -193,11 +200,13 @@ static void write_round(struct rs_metadata *meta, bool due) __must_hold(&meta->m
 		write_bitmap(meta, flushes ? REQ_PREFLUSH : 0);
 	if (flushes && meta->snapshot.missed_since)
 		write_regions(meta, meta->bitmap.missed, RS_MISSED_SECTOR, 0);
-	settled = commits && write_snapshot(meta);
+	settled = commits && write_snapshot(meta, newcomer);
 	spin_lock_irq(&members->lock);
 
 	if (settled)
 		states->settled = meta->snapshot.events;
+	if (settled && newcomer == members->newcomer)
+		members->newcomer = NULL;
 }
 
 /*

@@ -2,6 +2,15 @@
 #include "repair.h"
 #include "step.h"
 
+/* Returns the strip that has the rows, or -1. */
+static int fetch(struct rs_sync_buffer *buffer, const struct rs_member *member, struct rs_span rows)
+{
+	if (READ_ONCE(member->joining) &&
+	    !rs_sync_buffer_read(buffer, BIT_ULL(member->index), rows))
+		return (int)member->index;
+	return rs_repair_derive(buffer, member->index, rows);
+}
+
 enum rs_step_result rs_rebuild(struct rs_sync_buffer *buffer, struct rs_member *member,
 			       struct rs_span *rows, bool *losing)
 {
@@ -9,7 +18,7 @@ enum rs_step_result rs_rebuild(struct rs_sync_buffer *buffer, struct rs_member *
 	struct rs_stride stride = rs_stride_over(*rows, meta->base->block_bytes >> SECTOR_SHIFT);
 
 	while (!rs_stride_done(&stride)) {
-		const int strip = rs_repair_derive(buffer, member->index, stride.rows);
+		const int strip = fetch(buffer, member, stride.rows);
 
 		if (READ_ONCE(meta->members->failed) || rs_member_failed(member))
 			return RS_STEP_OVERTAKEN;

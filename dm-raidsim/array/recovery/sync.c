@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include "repair.h"
 #include "sync.h"
 
 #define BUFFER_BLOCKS 1024
@@ -10,6 +11,7 @@
 enum duty {
 	SUSPECTS,
 	REBUILD,
+	REPLACE,
 	FIRST_SYNC,
 	SCRUB,
 	NOTHING
@@ -97,6 +99,11 @@ static struct step next_step(const struct rs_sync *sync)
 			return suspect_step(sync);
 		if (members->incomplete & ~members->absent)
 			return rebuild_step(sync, members->incomplete & ~members->absent);
+		if (members->joining)
+			return (struct step){ REPLACE,
+					      RS_REBUILD,
+					      { members->record.copied_rows, sync->base->rows },
+					      members->joining };
 		if (members->synced_rows != RS_ALL_ROWS &&
 		    !(sync->base->geo.parities && members->absent))
 			return (struct step){ FIRST_SYNC,
@@ -119,6 +126,15 @@ enum rs_action rs_sync_progress(const struct rs_sync *sync, u64 *done_rows)
 
 	*done_rows = step.duty == NOTHING ? sync->base->rows : step.rows.start;
 	return step.duty == NOTHING ? sync->last_action : step.action;
+}
+
+u64 rs_sync_speed(const struct rs_sync *sync, u64 done_rows)
+{
+	const u64 elapsed_ms = (ktime_get_ns() - sync->began_ns) / NSEC_PER_MSEC + 1;
+
+	if (sync->last_action == RS_IDLE || done_rows < sync->began_row)
+		return 0;
+	return (done_rows - sync->began_row) * MSEC_PER_SEC / elapsed_ms;
 }
 
 void rs_sync_review(struct rs_sync *sync)
@@ -188,6 +204,9 @@ static void record(struct rs_sync *sync, const struct step *step)
 	case REBUILD:
 		rs_members_advance(sync->members, step->member, end);
 		break;
+	case REPLACE:
+		rs_members_copied(sync->members, step->member, end);
+		break;
 	case FIRST_SYNC:
 		sync->members->record.states.synced_rows =
 			end == sync->base->rows ? RS_ALL_ROWS : end;
@@ -212,14 +231,18 @@ static void take_step(struct rs_sync *sync, struct step *step, u64 lacking)
 
 	memset(&sync->found, 0, offsetof(struct rs_mismatches, ranges));
 	lock_rows(sync, step->rows);
-	if (step->duty == REBUILD)
+	if (step->member)
 		result = rs_rebuild(&sync->buffer, step->member, &step->rows, &sync->losing);
 	else
 		result = rs_scrub_rows(&sync->buffer, step->action, lacking, step->rows,
 				       &sync->found);
 
+	/* A new device that cannot flush must be found out while the old one is still there. */
+	if (step->duty == REPLACE && step->rows.end == sync->base->rows)
+		rs_repair_probe(&sync->buffer);
+
 	spin_lock_irq(&sync->members->lock);
-	if (step->duty != REBUILD && lacking != rs_members_lacking(sync->members, step->rows.end))
+	if (!step->member && lacking != rs_members_lacking(sync->members, step->rows.end))
 		result = RS_STEP_OVERTAKEN;
 	if (result == RS_STEP_DONE)
 		record(sync, step);
@@ -283,6 +306,10 @@ static void sync_work(struct work_struct *work)
 	spin_lock_irq(&sync->members->lock);
 	step = next_step(sync);
 	ended = sync->last_action != RS_IDLE && sync->last_action != step.action;
+	if (sync->last_action == RS_IDLE || step.rows.start < sync->began_row) {
+		sync->began_ns = ktime_get_ns();
+		sync->began_row = step.rows.start;
+	}
 	if (!ended)
 		sync->last_action = step.action;
 	lacking = rs_members_lacking(sync->members, step.rows.start + 1);

@@ -28,6 +28,7 @@ struct rs_sync {
 
 	/* Written under the members' lock. */
 	enum rs_action last_action; /* RS_IDLE once its end is on disk */
+	u64 began_ns, began_row; /* of that action, under this table */
 	u64 suspect_row; /* how far the first suspect region has been resynced */
 	struct rs_scrub scrub;
 
@@ -51,6 +52,9 @@ void rs_sync_review(struct rs_sync *sync);
 
 /* Whether level 5 lacks a member in suspect rows, and has not been forced. */
 bool rs_sync_is_blocked(const struct rs_sync *sync);
+
+/* The mean rate of the action so far, in rows a second. */
+u64 rs_sync_speed(const struct rs_sync *sync, u64 done_rows);
 
 bool rs_sync_is_idle(const struct rs_sync *sync);
 enum rs_action rs_sync_progress(const struct rs_sync *sync, u64 *done_rows);

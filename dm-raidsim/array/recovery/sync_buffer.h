@@ -36,7 +36,10 @@ u64 rs_sync_buffer_read(struct rs_sync_buffer *buffer, u64 members, struct rs_sp
 static inline void rs_sync_buffer_send(struct rs_sync_buffer *buffer, u32 strip,
 				       struct rs_span rows, struct rs_member *member, blk_opf_t opf)
 {
-	rs_access_send_strip(&buffer->stripe, strip, rows, &buffer->io.group, member, opf);
+	do {
+		rs_access_send_strip(&buffer->stripe, strip, rows, &buffer->io.group, member, opf);
+		member = rs_member_successor(member);
+	} while (member);
 }
 
 /* Returns the members that failed a read. */
