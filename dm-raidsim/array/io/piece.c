@@ -21,6 +21,7 @@ struct rs_piece {
 	u64 next_row; /* where this pass starts */
 	u64 excluded; /* members that could not be read, nor worked out */
 	u64 unread; /* members for the repair worker to make up for */
+	bool by_block; /* some rows have lost too much, so each pass is one block */
 	blk_opf_t flags;
 	enum stage stage;
 	bool has_parity; /* under HOLD: it has been worked out */
@@ -92,6 +93,8 @@ static void end_pass(struct rs_piece *piece)
 {
 	piece->next_row = rs_plan_rows(&piece->space.plan).end;
 	put_workspace(piece);
+	if (piece->by_block)
+		piece->excluded = 0;
 	if (piece->next_row < piece->task.rows.end)
 		rs_task_hand_over(&piece->task, RS_WQ_PIECE, plan_pass);
 	else
@@ -191,12 +194,11 @@ static void make_up_pre_reads(struct rs_task *task)
 
 	/* The other method may get by without them, unless parity has to be made afresh. */
 	put_workspace(piece);
-	if (lost & ~piece->excluded && rs_metadata_is_consistent(task->io->meta, task->rows)) {
+	if (lost & ~piece->excluded && rs_metadata_is_consistent(task->io->meta, task->rows))
 		piece->excluded |= lost;
-		rs_task_hand_over(task, RS_WQ_PIECE, plan_pass);
-	} else {
-		finish(task, -EIO);
-	}
+	else
+		piece->excluded = task->io->base->geo.everyone;
+	rs_task_hand_over(task, RS_WQ_PIECE, plan_pass);
 }
 
 static void seek_repair(struct rs_task *task)
@@ -289,10 +291,51 @@ static void await_memory(struct rs_task *task)
 	rs_task_hand_over(task, RS_WQ_PIECE, begin_accesses);
 }
 
+static bool plan_with_parity(struct rs_piece *piece, struct rs_condition *condition)
+{
+	const struct rs_io *io = piece->task.io;
+	struct rs_workspace *space = &piece->space;
+
+	condition->unreadable = condition->absent | piece->excluded |
+				rs_members_unreadable(io->members, piece->task.rows);
+	if (likely(rs_plan_write(&space->plan, &io->base->geo, space->sectors, condition)))
+		return true;
+
+	/* Bad ranges in two members need not share a row, and the repair worker goes by the row. */
+	condition->unreadable = condition->absent | piece->excluded;
+	return rs_plan_write(&space->plan, &io->base->geo, space->sectors, condition);
+}
+
+/*
+ * Where a row has lost two sectors, no parity can be made for a write to one of
+ * them.  The data is written all the same, and the parity recorded as bad.
+ */
+static noinline bool plan_block(struct rs_piece *piece, struct rs_condition *condition)
+{
+	const struct rs_geometry *geo = &piece->task.io->base->geo;
+	struct rs_members *members = piece->task.io->members;
+	struct rs_plan *plan = &piece->space.plan;
+
+	/* The next row of the piece may lie beyond a gap. */
+	condition->unreadable = condition->absent;
+	condition->rows = (struct rs_span){ piece->next_row, piece->task.rows.end };
+	if (!rs_plan_write(plan, geo, piece->space.sectors, condition))
+		return false;
+	condition->rows = rs_first_block(rs_plan_rows(plan));
+	if (plan_with_parity(piece, condition))
+		return true;
+
+	condition->skip_parity = true;
+	if (!rs_plan_write(plan, geo, piece->space.sectors, condition))
+		return false;
+	return rs_members_spoil(members,
+				rs_members_at(members, rs_parity_member(geo, plan->stripe)),
+				rs_plan_rows(plan));
+}
+
 static bool plan_write(struct rs_piece *piece)
 {
 	struct rs_io *io = piece->task.io;
-	struct rs_workspace *space = &piece->space;
 	struct rs_condition condition = {
 		.policy = rs_setting(io->base, RS_OPT_WRITE_POLICY),
 		.absent = rs_members_absent(io->members),
@@ -301,15 +344,13 @@ static bool plan_write(struct rs_piece *piece)
 
 	if (unlikely(READ_ONCE(io->members->failed)))
 		return false;
-
-	condition.unreadable = condition.absent | piece->excluded |
-			       rs_members_unreadable(io->members, piece->task.rows);
-	if (likely(rs_plan_write(&space->plan, &io->base->geo, space->sectors, &condition)))
-		return true;
-
-	/* Bad ranges in two members need not share a row, and the repair worker goes by the row. */
-	condition.unreadable = condition.absent | piece->excluded;
-	return rs_plan_write(&space->plan, &io->base->geo, space->sectors, &condition);
+	if (likely(!piece->by_block)) {
+		if (likely(plan_with_parity(piece, &condition)))
+			return true;
+		piece->by_block = true;
+		piece->excluded = 0;
+	}
+	return plan_block(piece, &condition);
 }
 
 /* Returns false if only the repair worker can tell what is to be had. */
@@ -371,6 +412,7 @@ void rs_piece_start(const struct rs_cursor *cursor, struct rs_span sectors)
 		rs_is_mirrored(&lead->io->base->geo) ? RS_METHOD_MIRROR : RS_METHOD_RMW;
 
 	piece->excluded = 0;
+	piece->by_block = false;
 	piece->unread = lead->failed_reads;
 	piece->flags = lead->bio->bi_opf & RS_PASSED_FLAGS;
 	piece->space.io = lead->io;

@@ -519,3 +519,15 @@ bool rs_members_add_bad(struct rs_members *members, struct rs_member *member, st
 	spin_unlock_irqrestore(&members->lock, flags);
 	return added;
 }
+
+bool rs_members_spoil(struct rs_members *members, struct rs_member *member, struct rs_span rows)
+{
+	unsigned long flags;
+
+	if (!rs_members_add_bad(members, member, rows))
+		return false;
+	spin_lock_irqsave(&members->lock, flags);
+	rs_members_need_commit(members);
+	spin_unlock_irqrestore(&members->lock, flags);
+	return true;
+}

@@ -181,6 +181,8 @@ void rs_members_clear_bad(struct rs_members *members, struct rs_member *member,
 			  struct rs_span rows);
 /* Returns false if the record can take no more. */
 bool rs_members_add_bad(struct rs_members *members, struct rs_member *member, struct rs_span rows);
+/* The same, for rows that a write is about to make wrong.  The write waits for the commit. */
+bool rs_members_spoil(struct rs_members *members, struct rs_member *member, struct rs_span rows);
 
 /* These need the lock. */
 

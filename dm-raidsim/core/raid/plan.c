@@ -121,9 +121,9 @@ static bool plan_parity_update(struct rs_plan *plan, const struct rs_geometry *g
 {
 	const u64 parity = BIT_ULL(rs_parity_member(geo, plan->stripe));
 
-	if (parity & condition->absent) {
+	if (parity & condition->absent || condition->skip_parity) {
 		plan->method = RS_METHOD_NO_PARITY;
-		return true;
+		return !condition->skip_parity || !(plan->data & condition->absent);
 	}
 
 	plan->method = choose_method(plan, geo, parity, condition);
@@ -148,6 +148,8 @@ bool rs_plan_write(struct rs_plan *plan, const struct rs_geometry *geo, struct r
 		return false;
 
 	cut_bands(plan, geo, piece);
+	if (condition->rows.end)
+		rs_plan_clip(plan, condition->rows);
 	for (u32 i = 0; i < plan->nr_bands; i++)
 		plan->bands[i].write = plan->bands[i].data & ~condition->absent;
 

@@ -46,6 +46,8 @@ struct rs_condition {
 	u64 absent; /* neither read nor written */
 	u64 unreadable; /* written but not read; includes the absent */
 	bool parity_stale; /* so it is rebuilt from the data, if that can be read */
+	bool skip_parity; /* it cannot be made, so only the data is written */
+	struct rs_span rows; /* if not empty, the only rows to plan */
 };
 
 struct rs_band {
