@@ -152,7 +152,7 @@ clone() {
 		--bs=512 --size=2500K --output=/dev/null 3>&- &
 	background+=($!)
 	sleep 5
-	in_flight 4097
+	in_flight 4096
 	disk 1 clear
 	finish_io
 }
