@@ -10,6 +10,7 @@
 #include "util/units.h"
 
 #define EXPONENT_MAX 40
+#define PLAIN_DIGITS_MAX 19
 #define QUOTED_FIELD_MAX 40
 
 /* The number digits * 10^exponent. */
@@ -170,10 +171,24 @@ static bool read_decimal(struct row *row, unsigned int index, const char *name,
 				*text == '-' ? "is negative" : "is not a plain number");
 }
 
+/* What nearly every field is, and too short to overflow. */
+static bool scan_plain(const char *text, u64 *value)
+{
+	unsigned int length = 0;
+	u64 number = 0;
+
+	for (; is_digit(text[length]); length++)
+		number = number * 10 + (u64)(text[length] - '0');
+	*value = number;
+	return length && length <= PLAIN_DIGITS_MAX && !text[length];
+}
+
 bool row_whole(struct row *row, unsigned int index, const char *name, u64 *value)
 {
 	struct decimal number;
 
+	if (scan_plain(row->fields[index], value))
+		return true;
 	if (!read_decimal(row, index, name, &number))
 		return false;
 	if (number.exponent == -3 && !strpbrk(row->fields[index], "eE"))
