@@ -151,7 +151,8 @@ clone() {
 	fio --name=flood --filename="$A" --direct=1 --ioengine=libaio --iodepth=5000 --rw=write \
 		--bs=512 --size=2500K --output=/dev/null 3>&- &
 	background+=($!)
-	sleep 5
+	await in_flight 4096
+	sleep 1
 	in_flight 4096
 	disk 1 clear
 	finish_io

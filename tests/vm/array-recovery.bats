@@ -58,8 +58,8 @@ replace() {
 @test "a power cut between the superblocks of a replacement leaves the array whole" {
 	disks 5 1200K shelf s @
 	array 5 16 "0 1 2" format assume_clean "${SPARE[@]}"
-	io write all
 	reload "0 1 2" "${SPARE[@]}"
+	io write all
 	disk 0 fault hang on write range 0+8
 	disk 2 fault hang on write range 0+8
 	replace 1

@@ -361,6 +361,7 @@ static bool plan_read(struct rs_piece *piece)
 
 	return io->base->geo.parities && !piece->unread &&
 	       rs_metadata_trusts_parity(io->meta, piece->task.rows) &&
+	       !rs_members_unsafe(io->members, piece->task.rows) &&
 	       rs_plan_read(&space->plan, &io->base->geo, space->sectors,
 			    rs_members_unreadable(io->members, piece->task.rows));
 }

@@ -442,15 +442,15 @@ void rs_members_write_error(struct rs_members *members, struct rs_member *member
 	spin_unlock_irqrestore(&members->lock, flags);
 }
 
-bool rs_members_unsafe(struct rs_members *members, struct rs_span rows)
+u64 rs_members_unsafe(struct rs_members *members, struct rs_span rows)
 {
 	unsigned long flags;
-	bool unsafe;
+	u64 unsafe;
 
 	if (likely(!READ_ONCE(members->failed)))
-		return false;
+		return 0;
 	spin_lock_irqsave(&members->lock, flags);
-	unsafe = rs_spans_overlap(members->record.unsafe_rows, rows);
+	unsafe = rs_spans_overlap(members->record.unsafe_rows, rows) ? members->record.broken : 0;
 	spin_unlock_irqrestore(&members->lock, flags);
 	return unsafe;
 }

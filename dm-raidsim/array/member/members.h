@@ -173,8 +173,8 @@ void rs_members_fail(struct rs_members *members, struct rs_member *member, const
 /* After a write to @rows has failed.  A member that the array needs stays readable. */
 void rs_members_write_error(struct rs_members *members, struct rs_member *member,
 			    struct rs_span rows, const char *reason);
-/* Whether such a write may have left the parity of @rows wrong. */
-bool rs_members_unsafe(struct rs_members *members, struct rs_span rows);
+/* Those that may lack such a write to @rows, so that nothing can be worked out from them. */
+u64 rs_members_unsafe(struct rs_members *members, struct rs_span rows);
 /* Fails the member only if the array can do without it. */
 void rs_members_evict(struct rs_members *members, struct rs_member *member, const char *reason);
 void rs_members_clear_bad(struct rs_members *members, struct rs_member *member,

@@ -88,8 +88,7 @@ static inline bool rs_metadata_is_consistent(const struct rs_metadata *meta, str
  */
 static inline bool rs_metadata_trusts_parity(const struct rs_metadata *meta, struct rs_span rows)
 {
-	return (!rs_metadata_any_suspect(meta, rows) || READ_ONCE(meta->bitmap.forced)) &&
-	       !rs_members_unsafe(meta->members, rows);
+	return !rs_metadata_any_suspect(meta, rows) || READ_ONCE(meta->bitmap.forced);
 }
 
 #endif

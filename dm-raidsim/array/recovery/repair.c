@@ -30,7 +30,8 @@ int rs_repair_derive(struct rs_sync_buffer *buffer, u32 index, struct rs_span ro
 
 	if (!rs_metadata_trusts_parity(meta, rows) && !holds_parity(&meta->base->geo, index, rows))
 		return -1;
-	if (peers & unreadable || rs_sync_buffer_read(buffer, peers, rows))
+	if (peers & unreadable || rs_sync_buffer_read(buffer, peers, rows) ||
+	    peers & rs_members_unsafe(meta->members, rows))
 		return -1;
 	rs_sync_buffer_xor(buffer, index, rows, peers);
 	return (int)index;
