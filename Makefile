@@ -81,6 +81,8 @@ build/tests/vm/programs/%: build/obj/tests/vm/programs/%.o $(GUEST_OBJECTS)
 	@mkdir -p $(@D)
 	$(Q)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(TOOL_LIBS)
 
+build/tests/vm/programs/twin: build/libraidsim.a
+
 # For the running kernel, for the headers in KDIR, or for the guest kernel that KERNEL names.
 KDIR ?= $(if $(KERNEL),$$(tools/vm/kernel $(KERNEL))/build,/lib/modules/$(shell uname -r)/build)
 module:

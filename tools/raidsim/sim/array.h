@@ -13,7 +13,7 @@ struct sim_array {
 	enum rs_write_policy write_policy;
 	enum rs_read_policy read_policy;
 	enum rs_parity_schedule parity_schedule;
-	bool read_through;
+	bool write_copy, write_merge, read_through;
 	u32 member_depth; /* 0 for no limit */
 	u64 seed; /* of the spindles */
 	bool split_merge; /* a request waits until the one before it is done */

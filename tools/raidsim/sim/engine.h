@@ -1,35 +1,44 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The simulated array, private to sim/.  A request is cut into pieces (piece.c), a
- * piece gives each member a job, and a job is accesses to a disk (job.c); the words
- * are those of Documentation/design.rst.  sim.c feeds it and keeps the clock.
+ * The simulated array, private to sim/.  Requests are merged and cut into pieces
+ * (request.c), a piece gives each member a job (piece.c), and a job is accesses to a
+ * disk (job.c); the words are those of Documentation/design.rst.  sim.c feeds it and
+ * keeps the clock.
  */
 #ifndef SIM_ENGINE_H
 #define SIM_ENGINE_H
 
 #include "core/drive/shelf.h"
+#include "core/raid/claim.h"
 #include "sim/array.h"
-#include "sim/locks.h"
 #include "sim/pool.h"
 #include "sim/totals.h"
 #include "util/units.h"
 #include "workload/source.h"
 
 struct sim_request {
-	struct sim_request *next; /* while it waits for its turn */
+	struct sim_request *next; /* in the wait for its turn, and then in its batch */
 	struct source_request what;
+	struct rs_span sectors;
 	unsigned int pieces; /* unfinished */
+
+	/* One that is too long is served as several parts, and is itself the last. */
+	struct sim_request *whole;
+	unsigned int parts; /* unfinished */
 };
 
 struct sim_piece {
-	struct sim_request *request;
+	struct sim_request *request; /* the first, if several were merged */
 	struct rs_route route; /* its sectors; the rest only if it is not planned */
 	bool planned; /* level 5 writes and degraded reads follow @plan instead */
-	bool locked;
 	bool writing; /* the pre-reads are over */
 	unsigned int jobs; /* unfinished */
-	struct lock lock;
-	struct rs_plan plan;
+	struct rs_plan plan; /* of this pass */
+	u64 end_row; /* of the last */
+
+	struct rs_range range;
+	unsigned int nr_claims; /* 0 if it locks nothing */
+	unsigned int waiting; /* claims that have blockers */
 
 	/* RS_SCHEDULE_HOLD: the parity job, and what it waits for. */
 	struct sim_job *parity;
@@ -60,7 +69,9 @@ struct engine {
 	u64 idle; /* members with no job */
 	u64 stirred; /* members whose queues may have a job to send */
 	struct rs_balance balance;
-	struct locks locks;
+	u32 max_request_sectors, zone_shift;
+	struct sim_request *batch, *batch_last;
+	struct rs_claim *claims[RS_LOCK_BUCKETS];
 	struct pool requests, pieces, jobs, accesses;
 	struct rs_shelf shelf;
 	struct sim_member members[];
@@ -77,8 +88,16 @@ void job_send_ready(struct engine *engine);
 /* Returns the job of @access if that was its last. */
 struct sim_job *job_access_done(struct engine *engine, struct rs_drive_access *access);
 
-void piece_start_request(struct engine *engine, struct sim_request *request);
-/* Returns the request of @job if that is now done. */
-struct sim_request *piece_job_done(struct engine *engine, struct sim_job *job);
+/* Returns false, and does nothing, if @request has to be served in pieces. */
+bool piece_start_direct(struct engine *engine, struct sim_request *request);
+void piece_start(struct engine *engine, struct sim_request *request, struct rs_span sectors);
+/* Returns the piece of @job if that is now done, for the caller to free. */
+struct sim_piece *piece_job_done(struct engine *engine, struct sim_job *job);
+
+/* What is served in pieces waits for request_end_batch(). */
+void request_submit(struct engine *engine, struct sim_request *request);
+void request_end_batch(struct engine *engine);
+/* Returns the whole request if it is now done. */
+struct sim_request *request_piece_done(struct engine *engine, struct sim_request *request);
 
 #endif

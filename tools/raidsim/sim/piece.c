@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* sim_run() has seen to it that the array survives, so no plan or route fails. */
+/* sim_run() has seen to it that the array survives, so no plan fails. */
 #include "sim/engine.h"
 
 static void add_jobs(struct engine *engine, struct sim_piece *piece, u64 members, bool write,
@@ -28,7 +28,7 @@ static void start_held_update(struct engine *engine, struct sim_piece *piece)
 				(struct rs_hostq_job){ .holds = true, .gated = true });
 }
 
-static void start_planned(struct engine *engine, struct sim_piece *piece)
+static void start_pass(struct engine *engine, struct sim_piece *piece, u64 row)
 {
 	const struct sim_array *array = engine->array;
 	const struct rs_condition condition = {
@@ -42,10 +42,10 @@ static void start_planned(struct engine *engine, struct sim_piece *piece)
 		rs_plan_write(plan, &array->geo, piece->route.sectors, &condition);
 	else
 		rs_plan_read(plan, &array->geo, piece->route.sectors, array->missing);
-	count_method(engine, plan->method);
+	piece->end_row = rs_plan_rows(plan).end;
+	rs_clip_to_pass(plan, row);
 
-	if (array->parity_schedule == RS_SCHEDULE_HOLD && plan->method == RS_METHOD_RMW &&
-	    plan->read == plan->write) {
+	if (rs_plan_holds(plan, array->parity_schedule)) {
 		start_held_update(engine, piece);
 		return;
 	}
@@ -56,14 +56,13 @@ static void start_planned(struct engine *engine, struct sim_piece *piece)
 static void start_routed(struct engine *engine, struct sim_piece *piece)
 {
 	const struct rs_geometry *geo = &engine->array->geo;
-	const u64 present = geo->everyone & ~engine->array->missing;
 	const bool write = piece->request->what.write;
 
 	if (write) {
-		rs_route_write(&piece->route, geo, present, &engine->balance);
+		rs_route_write(&piece->route, geo, geo->everyone & ~engine->array->missing,
+			       &engine->balance);
 		count_method(engine, rs_is_mirrored(geo) ? RS_METHOD_MIRROR : RS_METHOD_WRITE);
 	} else {
-		rs_route_read(&piece->route, geo, present, engine->idle, &engine->balance);
 		count_method(engine, RS_METHOD_READ);
 	}
 	piece->writing = true;
@@ -73,61 +72,77 @@ static void start_routed(struct engine *engine, struct sim_piece *piece)
 
 static void start(struct engine *engine, struct sim_piece *piece)
 {
-	if (piece->planned)
-		start_planned(engine, piece);
-	else
+	if (piece->planned) {
+		start_pass(engine, piece, 0);
+		count_method(engine, piece->plan.method);
+	} else {
 		start_routed(engine, piece);
+	}
 	job_send_ready(engine);
 }
 
-static void add_piece(struct engine *engine, struct sim_request *request, struct rs_span sectors,
-		      bool planned)
+static void claim_freed(struct rs_range *range, void *engine)
 {
-	const struct rs_geometry *geo = &engine->array->geo;
+	struct sim_piece *piece = container_of(range, struct sim_piece, range);
+
+	if (!--piece->waiting)
+		start(engine, piece);
+}
+
+static void lock_and_start(struct engine *engine, struct sim_piece *piece)
+{
+	u32 buckets[2];
+
+	piece->range.span = rs_lock_span(&engine->array->geo, piece->route.sectors);
+	piece->range.shared = !piece->request->what.write;
+	rs_find_buckets(engine->zone_shift, piece->range.span, buckets);
+	piece->nr_claims = buckets[0] == buckets[1] ? 1 : 2;
+	piece->waiting = 0;
+	for (u32 i = 0; i < piece->nr_claims; i++)
+		piece->waiting += rs_claim_stake(&engine->claims[buckets[i]], &piece->range, i);
+	if (!piece->waiting)
+		start(engine, piece);
+}
+
+static struct sim_piece *new_piece(struct engine *engine, struct sim_request *request, bool planned)
+{
 	struct sim_piece *piece = pool_take(&engine->pieces, sizeof(*piece));
 
 	piece->request = request;
-	piece->route.sectors = sectors;
 	piece->planned = planned;
-	piece->locked = planned || (request->what.write && rs_is_mirrored(geo));
+	piece->nr_claims = 0;
 	piece->jobs = 0;
-	request->pieces++;
-	if (piece->locked) {
-		piece->lock.span = rs_lock_span(geo, sectors);
-		piece->lock.shared = !request->what.write;
-		if (!locks_acquire(&engine->locks, &piece->lock))
-			return;
-	}
-	start(engine, piece);
+	return piece;
 }
 
-static bool needs_parity(const struct sim_array *array, struct rs_span sectors, bool write)
+void piece_start(struct engine *engine, struct sim_request *request, struct rs_span sectors)
 {
-	if (!array->geo.parities)
+	struct sim_piece *piece = new_piece(engine, request, true);
+
+	piece->route.sectors = sectors;
+	lock_and_start(engine, piece);
+}
+
+bool piece_start_direct(struct engine *engine, struct sim_request *request)
+{
+	const struct sim_array *array = engine->array;
+	struct rs_route route = { .sectors = request->sectors };
+	const bool write = request->what.write;
+	struct sim_piece *piece;
+
+	if (write ? rs_writes_in_pieces(&array->geo, array->write_copy) :
+		    !rs_route_read(&route, &array->geo, array->geo.everyone & ~array->missing,
+				   engine->idle, &engine->balance))
 		return false;
-	return write ||
-	       (array->missing && rs_touched_members(&array->geo, sectors) & array->missing);
-}
 
-void piece_start_request(struct engine *engine, struct sim_request *request)
-{
-	const struct source_request *what = &request->what;
-	struct rs_span rest = { what->offset_bytes / SECTOR_BYTES,
-				(what->offset_bytes + what->bytes + SECTOR_BYTES - 1) /
-					SECTOR_BYTES };
-
-	request->pieces = 0;
-	if (!needs_parity(engine->array, rest, what->write)) {
-		add_piece(engine, request, rest, false);
-		return;
-	}
-	while (rest.start < rest.end) {
-		const struct rs_span sectors = { rest.start,
-						 rs_piece_end(&engine->array->geo, rest) };
-
-		add_piece(engine, request, sectors, true);
-		rest.start = sectors.end;
-	}
+	piece = new_piece(engine, request, false);
+	piece->route = route;
+	request->pieces = 1;
+	if (write && rs_is_mirrored(&array->geo))
+		lock_and_start(engine, piece);
+	else
+		start(engine, piece);
+	return true;
 }
 
 /* A data member writes at once; the parity waits for every pre-read. */
@@ -141,18 +156,27 @@ static void held_read_done(struct engine *engine, struct sim_job *job)
 		job_resume(engine, piece->parity);
 }
 
-static struct sim_request *end_piece(struct engine *engine, struct sim_piece *piece)
+/* Returns false if the piece has no more to do. */
+static bool start_next_phase(struct engine *engine, struct sim_piece *piece)
 {
-	struct lock *granted = piece->locked ? locks_release(&engine->locks, &piece->lock) : NULL;
-	struct sim_request *request = piece->request;
+	const struct rs_plan *plan = &piece->plan;
 
-	pool_give(&engine->pieces, piece);
-	for (; granted; granted = granted->next_granted)
-		start(engine, container_of(granted, struct sim_piece, lock));
-	return --request->pieces ? NULL : request;
+	if (!piece->writing && plan->write) {
+		const bool urgent = rs_plan_is_urgent(plan, engine->array->parity_schedule);
+
+		piece->writing = true;
+		add_jobs(engine, piece, plan->write, true,
+			 (struct rs_hostq_job){ .urgent = urgent });
+	} else if (piece->planned && rs_plan_rows(plan).end < piece->end_row) {
+		start_pass(engine, piece, rs_plan_rows(plan).end);
+	} else {
+		return false;
+	}
+	job_send_ready(engine);
+	return true;
 }
 
-struct sim_request *piece_job_done(struct engine *engine, struct sim_job *job)
+struct sim_piece *piece_job_done(struct engine *engine, struct sim_job *job)
 {
 	struct sim_piece *piece = job->piece;
 
@@ -161,15 +185,10 @@ struct sim_request *piece_job_done(struct engine *engine, struct sim_job *job)
 	else
 		job_end(engine, job);
 	job_send_ready(engine);
-	if (piece->jobs)
+	if (piece->jobs || start_next_phase(engine, piece))
 		return NULL;
-	if (piece->writing || !piece->plan.write)
-		return end_piece(engine, piece);
 
-	piece->writing = true;
-	add_jobs(engine, piece, piece->plan.write, true,
-		 (struct rs_hostq_job){ .urgent = engine->array->parity_schedule ==
-						  RS_SCHEDULE_PRIORITY });
-	job_send_ready(engine);
-	return NULL;
+	for (u32 i = 0; i < piece->nr_claims; i++)
+		rs_claim_withdraw(&piece->range.claims[i], claim_freed, engine);
+	return piece;
 }

@@ -53,6 +53,8 @@ int sim_array_init(struct sim_array *array, const struct shape *shape)
 		.write_policy = settings[RS_OPT_WRITE_POLICY],
 		.read_policy = settings[RS_OPT_READ_POLICY],
 		.parity_schedule = settings[RS_OPT_PARITY_SCHEDULE],
+		.write_copy = settings[RS_OPT_WRITE_COPY],
+		.write_merge = settings[RS_OPT_WRITE_MERGE],
 		.read_through = settings[RS_OPT_READ_THROUGH],
 		.member_depth = (u32)settings[RS_OPT_QUEUE_DEPTH],
 		.seed = shape->seed,
@@ -84,6 +86,8 @@ static struct engine *engine_new(const struct sim_array *array)
 	engine->member_depth = array->member_depth				  ?:
 				       array->parity_schedule == RS_SCHEDULE_HOLD ? 1 :
 										    U32_MAX;
+	engine->max_request_sectors = rs_max_request_sectors(&array->geo);
+	engine->zone_shift = rs_zone_shift(&array->geo);
 	engine->idle = array->geo.everyone;
 	engine->balance.policy = array->read_policy;
 	rs_shelf_init(&engine->shelf);
@@ -96,7 +100,6 @@ static struct engine *engine_new(const struct sim_array *array)
 
 static void engine_free(struct engine *engine)
 {
-	locks_destroy(&engine->locks);
 	pool_destroy(&engine->requests);
 	pool_destroy(&engine->pieces);
 	pool_destroy(&engine->jobs);
@@ -145,7 +148,7 @@ static void arrive(struct run *run)
 	if (closed_depth(run->load))
 		request->what.arrival_ns = engine->now_ns;
 	if (!run->outstanding++ || !engine->array->split_merge) {
-		piece_start_request(engine, request);
+		request_submit(engine, request);
 		return;
 	}
 	request->next = NULL;
@@ -202,7 +205,24 @@ static void depart(struct run *run, struct sim_request *request)
 	run->outstanding--;
 	if (next) {
 		run->waiting = next->next;
-		piece_start_request(engine, next);
+		request_submit(engine, next);
+		request_end_batch(engine);
+	}
+}
+
+static void end_piece(struct run *run, struct sim_piece *piece)
+{
+	struct sim_request *request = piece->request;
+	const u64 end = piece->route.sectors.end;
+
+	pool_give(&run->engine->pieces, piece);
+	while (request) {
+		struct sim_request *next = request->sectors.end < end ? request->next : NULL;
+		struct sim_request *done = request_piece_done(run->engine, request);
+
+		if (done)
+			depart(run, done);
+		request = next;
 	}
 }
 
@@ -210,11 +230,17 @@ static void advance_disks(struct run *run)
 {
 	struct engine *engine = run->engine;
 	struct rs_drive_access *access = rs_shelf_advance(&engine->shelf, engine->now_ns);
-	struct sim_job *job = access ? job_access_done(engine, access) : NULL;
-	struct sim_request *request = job ? piece_job_done(engine, job) : NULL;
+	struct sim_piece *piece;
+	struct sim_job *job;
 
-	if (request)
-		depart(run, request);
+	if (!access)
+		return;
+	if (run->load->access_done)
+		run->load->access_done(access);
+	job = job_access_done(engine, access);
+	piece = job ? piece_job_done(engine, job) : NULL;
+	if (piece)
+		end_piece(run, piece);
 }
 
 static bool has_counted_enough(const struct run *run)
@@ -239,6 +265,8 @@ static int run_events(struct run *run)
 			engine->now_ns = arrival_ns;
 			arrive(run);
 			err = fetch(run);
+			if (!run->load->together || next_arrival_ns(run) != engine->now_ns)
+				request_end_batch(engine);
 		} else if (disk_ns != RS_NEVER) {
 			engine->now_ns = disk_ns;
 			advance_disks(run);

@@ -19,11 +19,15 @@ struct sim_load {
 	/* Closed at a depth, or steered; with neither, requests come at their arrival_ns. */
 	unsigned int depth;
 	struct steering *steering;
+	/* Requests that arrive at one moment are submitted as one batch, and not one by one. */
+	bool together;
 	/* Completions that are not counted; nor are those before @steering has settled. */
 	u64 warmup_requests;
 	/* The run ends with the source, or once either of these, if not 0, has been counted. */
 	u64 requests;
 	u64 duration_ns;
+	/* If set, sees every access that a disk has done. */
+	void (*access_done)(const struct rs_drive_access *access);
 };
 
 /* @shape is finished.  One with no model is bad usage. */
