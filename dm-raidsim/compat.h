@@ -14,6 +14,7 @@
 #include <linux/crc32.h>
 #include <linux/hrtimer.h>
 #include <linux/pagemap.h>
+#include <linux/raid/pq.h>
 #include <linux/raid/xor.h>
 #include <linux/workqueue.h>
 
@@ -32,6 +33,15 @@ static inline void xor_gen(void *target, void **sources, unsigned int count, uns
 		xor_blocks(min_t(unsigned int, count - done, MAX_XOR_BLOCKS), bytes, target,
 			   sources + done);
 }
+#endif
+
+/* Newer kernels hide the choice of RAID 6 routines behind functions. */
+#ifndef RS_HAVE_RAID6_GEN_SYNDROME
+#define raid6_gen_syndrome raid6_call.gen_syndrome
+#define raid6_xor_syndrome raid6_call.xor_syndrome
+#define raid6_can_xor_syndrome() (!!raid6_call.xor_syndrome)
+#define raid6_recov_2data raid6_2data_recov
+#define raid6_recov_datap raid6_datap_recov
 #endif
 
 /* Newer kernels warn of a workqueue that does not say whether it is bound to its CPUs. */

@@ -15,7 +15,7 @@ void rs_buffer_xor(const struct rs_stripe_buffer *buffer, u32 strip, struct rs_s
 		if (spoil && rs_span_bytes(block) == RS_BLOCK_BYTES)
 			swap(*rs_buffer_block(buffer, strip, block.start),
 			     *rs_buffer_block(buffer, sources[0], block.start));
-		else
+		else if (strip != sources[0])
 			rs_copy(rs_buffer_at(buffer, strip, block.start),
 				rs_buffer_at(buffer, sources[0], block.start),
 				rs_span_bytes(block));

@@ -60,8 +60,9 @@ static inline void rs_copy(void *to, void *from, u32 bytes)
 }
 
 /*
- * Makes @strip the XOR of @count other strips, at least one.  It saves a copy
- * if it may @spoil the first, whose pages must then be the buffer's own.
+ * Makes @strip the XOR of @count strips, at least one; the first may be
+ * @strip itself.  It saves a copy if it may @spoil the first, whose pages must
+ * then be the buffer's own.
  */
 void rs_buffer_xor(const struct rs_stripe_buffer *buffer, u32 strip, struct rs_span rows,
 		   const u8 *sources, u32 count, bool spoil);

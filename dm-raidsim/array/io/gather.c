@@ -48,7 +48,7 @@ static bool add_rows(struct bio *bio, struct rs_cursor *cursor, u32 index, struc
 		const u64 end = min(rows.end, (stripe + 1) * geo->unit_sectors);
 		const u32 bytes = (end - rows.start) << SECTOR_SHIFT;
 
-		if (io->sink && rs_parity_member(geo, stripe) == index) {
+		if (io->sink && rs_parity_members(geo, stripe) & BIT_ULL(index)) {
 			if (!add_sink(bio, io->sink, bytes))
 				return false;
 		} else {

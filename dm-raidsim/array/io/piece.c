@@ -277,7 +277,7 @@ static void begin_accesses(struct rs_task *task)
 		rs_workspace_xor(&piece->space);
 		rs_task_lap(task, RS_PHASE_XOR);
 		submit(piece, WRITE_NEW, plan->write, written);
-	} else if (rs_plan_holds(plan, rs_setting(task->io->base, RS_OPT_PARITY_SCHEDULE))) {
+	} else if (rs_plan_holds(plan, &task->io->base->geo, rs_setting(task->io->base, RS_OPT_PARITY_SCHEDULE))) {
 		submit(piece, HOLD, plan->read, held_update_done);
 	} else {
 		submit(piece, READ_OLD, plan->read, pre_read);
@@ -307,8 +307,8 @@ static bool plan_with_parity(struct rs_piece *piece, struct rs_condition *condit
 }
 
 /*
- * Where a row has lost two sectors, no parity can be made for a write to one of
- * them.  The data is written all the same, and the parity recorded as bad.
+ * Where a row has lost too many sectors, no parity can be made for a write to one
+ * of them.  The data is written all the same, and the parity recorded as bad.
  */
 static noinline bool plan_block(struct rs_piece *piece, struct rs_condition *condition)
 {
@@ -328,9 +328,11 @@ static noinline bool plan_block(struct rs_piece *piece, struct rs_condition *con
 	condition->skip_parity = true;
 	if (!rs_plan_write(plan, geo, piece->space.sectors, condition))
 		return false;
-	return rs_members_spoil(members,
-				rs_members_at(members, rs_parity_member(geo, plan->stripe)),
-				rs_plan_rows(plan));
+	for (u64 rest = rs_parity_members(geo, plan->stripe) & ~condition->absent; rest;)
+		if (!rs_members_spoil(members, rs_members_at(members, rs_pop_member(&rest)),
+				      rs_plan_rows(plan)))
+			return false;
+	return true;
 }
 
 static bool plan_write(struct rs_piece *piece)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <linux/slab.h>
 
+#include "array/base/syndrome.h"
 #include "workspace.h"
 
 /* Stands in a block that needs a page, until there is one. */
@@ -73,23 +74,31 @@ static u64 first_copies(const struct rs_geometry *geo, u64 members)
 
 static u64 fresh_members(const struct rs_workspace *space, const struct rs_band *band)
 {
+	const struct rs_geometry *geo = &space->io->base->geo;
+
 	if (!space->write)
-		return band->data & ~band->read;
-	return first_copies(&space->io->base->geo, band->data | band->write);
+		return band->data & ~(band->read | band->solve);
+	/* P and Q are made together, even if one has nowhere to go. */
+	if (geo->parities > 1 && band->write & ~band->data)
+		return band->data | rs_parity_members(geo, space->plan.stripe);
+	return first_copies(geo, band->data | band->write);
 }
 
 /* Returns how many there are. */
 static u32 number_strips(struct rs_workspace *space)
 {
 	const struct rs_geometry *geo = &space->io->base->geo;
+	u64 old = space->plan.read;
 	u32 strips = 0;
 
 	space->fresh = 0;
-	for (u32 i = 0; i < space->plan.nr_bands; i++)
+	for (u32 i = 0; i < space->plan.nr_bands; i++) {
 		space->fresh |= fresh_members(space, &space->plan.bands[i]);
+		old |= space->plan.bands[i].solve;
+	}
 
-	for (u64 rest = space->plan.read; rest;)
-		space->old_strip[rs_pop_member(&rest)] = strips++;
+	while (old)
+		space->old_strip[rs_pop_member(&old)] = strips++;
 	for (u64 rest = space->fresh; rest; strips++) {
 		const u32 index = rs_pop_member(&rest);
 
@@ -162,7 +171,7 @@ static void want_pages(struct rs_workspace *space)
 	for (u32 i = 0; i < space->plan.nr_bands; i++) {
 		const struct rs_band *band = &space->plan.bands[i];
 
-		for (u64 rest = band->read; rest;)
+		for (u64 rest = band->read | band->solve; rest;)
 			want_blocks(space, space->old_strip[rs_pop_member(&rest)], band->rows);
 		for (u64 rest = fresh_members(space, band); rest;)
 			want_blocks(space, space->new_strip[rs_pop_member(&rest)], band->rows);
@@ -243,18 +252,57 @@ static void combine(struct rs_workspace *space, u32 target, struct rs_span rows,
 	rs_buffer_xor(&space->buffer, space->new_strip[target], rows, sources, count, spoil);
 }
 
+/* Adds to the old P and Q by how much the data changes. */
+static void update_syndrome(struct rs_workspace *space, const struct rs_band *band, u8 *strips,
+			    u64 parities)
+{
+	for (u64 rest = band->read & parities; rest;) {
+		const u32 index = rs_pop_member(&rest);
+
+		combine(space, index, band->rows, BIT_ULL(index), 0);
+	}
+	for (u64 rest = band->data; rest;) {
+		const u32 index = rs_pop_member(&rest);
+		const u8 sources[] = { space->old_strip[index], space->new_strip[index] };
+
+		strips[index] = sources[0];
+		rs_buffer_xor(&space->buffer, sources[0], band->rows, sources, 2, false);
+	}
+	rs_syndrome_add(&space->buffer, &space->io->base->geo, band->rows, strips, band->data);
+}
+
+static noinline void make_syndrome(struct rs_workspace *space, const struct rs_band *band,
+				   struct rs_span rows, u64 parities)
+{
+	const struct rs_geometry *geo = &space->io->base->geo;
+	u8 strips[RS_MAX_MEMBERS];
+
+	for (u32 i = 0; i < geo->members; i++)
+		strips[i] = (band->data | parities) & BIT_ULL(i) ? space->new_strip[i] :
+								   space->old_strip[i];
+	if (band->read & parities && !band->solve)
+		update_syndrome(space, band, strips, parities);
+	else
+		rs_syndrome_make(&space->buffer, geo, rows, strips);
+}
+
 static void xor_parity(struct rs_workspace *space, const struct rs_band *band)
 {
 	const struct rs_geometry *geo = &space->io->base->geo;
 	struct rs_span rows = { band->rows.start, band->rows.start };
 
 	for (u64 stripe = rows.start / geo->unit_sectors; rows.end < band->rows.end; stripe++) {
-		const u32 parity = rs_parity_member(geo, stripe);
+		const u64 parities = rs_parity_members(geo, stripe);
 
 		rows.start = rows.end;
 		rows.end = min(band->rows.end, (stripe + 1) * geo->unit_sectors);
-		if (band->write & BIT_ULL(parity))
-			combine(space, parity, rows, band->read, band->data & ~BIT_ULL(parity));
+		if (!(band->write & parities))
+			continue;
+		/* By either method, P is the XOR of all that is read and all the data written. */
+		if (geo->parities == 1)
+			combine(space, __ffs64(parities), rows, band->read, band->data & ~parities);
+		else
+			make_syndrome(space, band, rows, parities);
 	}
 }
 
@@ -267,9 +315,12 @@ void rs_workspace_xor(struct rs_workspace *space)
 		const struct rs_band *band = &space->plan.bands[i];
 		const u64 lost = band->data & ~band->read;
 
+		if (unlikely(band->solve))
+			rs_syndrome_solve(&space->buffer, &space->io->base->geo, band->rows,
+					  space->old_strip, band->solve);
 		if (space->write)
 			xor_parity(space, band);
-		else if (lost)
+		else if (lost && !band->solve)
 			combine(space, __ffs64(lost), band->rows, band->read, 0);
 	}
 }

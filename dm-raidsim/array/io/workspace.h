@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * A piece's memory, and the work that is done in it.  It has an "old" strip for
- * each member that the plan reads, and a "new" one for each whose data is
- * written or worked out.
+ * each member that the plan reads or solves for, and a "new" one for each that is
+ * written or, at level 5, worked out.
  */
 #ifndef RS_ARRAY_WORKSPACE_H
 #define RS_ARRAY_WORKSPACE_H

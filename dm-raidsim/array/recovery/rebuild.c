@@ -12,7 +12,7 @@ static int fetch(struct rs_sync_buffer *buffer, const struct rs_member *member, 
 }
 
 enum rs_step_result rs_rebuild(struct rs_sync_buffer *buffer, struct rs_member *member,
-			       struct rs_span *rows, bool *losing)
+			       struct rs_member *partner, struct rs_span *rows, bool *losing)
 {
 	struct rs_metadata *meta = buffer->meta;
 	struct rs_stride stride = rs_stride_over(*rows, meta->base->block_bytes >> SECTOR_SHIFT);
@@ -20,12 +20,16 @@ enum rs_step_result rs_rebuild(struct rs_sync_buffer *buffer, struct rs_member *
 	while (!rs_stride_done(&stride)) {
 		const int strip = fetch(buffer, member, stride.rows);
 
-		if (READ_ONCE(meta->members->failed) || rs_member_failed(member))
+		if (READ_ONCE(meta->members->failed) || rs_member_failed(member) ||
+		    (partner && rs_member_failed(partner)))
 			return RS_STEP_OVERTAKEN;
 
 		if (strip >= 0) {
 			*losing = false;
 			rs_sync_buffer_send(buffer, strip, stride.rows, member, REQ_OP_WRITE);
+			if (partner)
+				rs_sync_buffer_send(buffer, partner->index, stride.rows, partner,
+						    REQ_OP_WRITE);
 			rs_sync_buffer_wait(buffer);
 		} else if (rs_stride_narrow(&stride)) {
 			continue;
@@ -33,7 +37,8 @@ enum rs_step_result rs_rebuild(struct rs_sync_buffer *buffer, struct rs_member *
 			*losing = true;
 			rs_repair_probe(buffer);
 			continue;
-		} else if (!rs_members_add_bad(meta->members, member, stride.rows)) {
+		} else if (!rs_members_add_bad(meta->members, member, stride.rows) ||
+			   (partner && !rs_members_add_bad(meta->members, partner, stride.rows))) {
 			rows->end = stride.rows.start;
 			return rows->start < rows->end ? RS_STEP_DONE : RS_STEP_STALLED;
 		}

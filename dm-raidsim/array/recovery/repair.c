@@ -4,37 +4,51 @@
 /* So many places that a rewrite did not cure, and the member is not worth keeping. */
 #define MAX_BAD_PLACES 16
 
-static bool holds_parity(const struct rs_geometry *geo, u32 index, struct rs_span rows)
+static bool hold_only_parity(const struct rs_geometry *geo, u64 members, struct rs_span rows)
 {
 	const u64 stripe = rows.start / geo->unit_sectors;
 
 	return stripe == (rows.end - 1) / geo->unit_sectors &&
-	       rs_parity_member(geo, stripe) == index;
+	       !(members & ~rs_parity_members(geo, stripe));
+}
+
+static bool may_solve(const struct rs_metadata *meta, u64 unknown, struct rs_span rows)
+{
+	return rs_survives(&meta->base->geo, unknown) &&
+	       (rs_metadata_trusts_parity(meta, rows) ||
+		hold_only_parity(&meta->base->geo, unknown, rows));
+}
+
+bool rs_repair_solve(struct rs_sync_buffer *buffer, u64 unknown, struct rs_span rows)
+{
+	struct rs_metadata *meta = buffer->meta;
+
+	unknown |= rs_members_unreadable(meta->members, rows);
+	if (!may_solve(meta, unknown, rows))
+		return false;
+	unknown |= rs_sync_buffer_read(buffer, meta->base->geo.everyone & ~unknown, rows);
+	unknown |= rs_members_unsafe(meta->members, rows);
+	if (!may_solve(meta, unknown, rows))
+		return false;
+	rs_sync_buffer_solve(buffer, rows, unknown);
+	return true;
 }
 
 int rs_repair_derive(struct rs_sync_buffer *buffer, u32 index, struct rs_span rows)
 {
-	struct rs_metadata *meta = buffer->meta;
-	const u64 unreadable = rs_members_unreadable(meta->members, rows);
-	const u64 peers = rs_peers(&meta->base->geo, index);
+	const struct rs_metadata *meta = buffer->meta;
+	u64 copies = rs_peers(&meta->base->geo, index);
 
-	if (rs_is_mirrored(&meta->base->geo)) {
-		for (u64 rest = peers & ~unreadable; rest;) {
-			const u32 copy = rs_pop_member(&rest);
+	if (meta->base->geo.parities)
+		return rs_repair_solve(buffer, BIT_ULL(index), rows) ? (int)index : -1;
 
-			if (!rs_sync_buffer_read(buffer, BIT_ULL(copy), rows))
-				return (int)copy;
-		}
-		return -1;
+	for (copies &= ~rs_members_unreadable(meta->members, rows); copies;) {
+		const u32 copy = rs_pop_member(&copies);
+
+		if (!rs_sync_buffer_read(buffer, BIT_ULL(copy), rows))
+			return (int)copy;
 	}
-
-	if (!rs_metadata_trusts_parity(meta, rows) && !holds_parity(&meta->base->geo, index, rows))
-		return -1;
-	if (peers & unreadable || rs_sync_buffer_read(buffer, peers, rows) ||
-	    peers & rs_members_unsafe(meta->members, rows))
-		return -1;
-	rs_sync_buffer_xor(buffer, index, rows, peers);
-	return (int)index;
+	return -1;
 }
 
 void rs_repair_probe(struct rs_sync_buffer *buffer)

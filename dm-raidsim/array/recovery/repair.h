@@ -8,6 +8,9 @@
 
 #include "sync_buffer.h"
 
+/* With parity: fills every member's strip, and does not read @unknown to do so. */
+bool rs_repair_solve(struct rs_sync_buffer *buffer, u64 unknown, struct rs_span rows);
+
 /* Works out a member's @rows from its peers.  Returns the strip that has them, or -1. */
 int rs_repair_derive(struct rs_sync_buffer *buffer, u32 index, struct rs_span rows);
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include "array/base/syndrome.h"
 #include "repair.h"
 #include "step.h"
 
@@ -35,11 +36,14 @@ static void correct(const struct comparison *comparison, u32 index, u32 truth, s
 }
 
 /* For whole sectors.  memcmp() must find the first difference, and would be a third of a scrub. */
-static bool differ(const u64 *a, const u64 *b, u32 bytes)
+static bool strips_differ(const struct rs_stripe_buffer *stripe, u32 one, u32 other,
+			  struct rs_span block)
 {
+	const u64 *a = rs_buffer_at(stripe, one, block.start);
+	const u64 *b = rs_buffer_at(stripe, other, block.start);
 	u64 difference = 0;
 
-	for (const u64 *end = a + bytes / sizeof(*a); a < end; a += 4, b += 4)
+	for (const u64 *end = a + rs_span_bytes(block) / sizeof(*a); a < end; a += 4, b += 4)
 		difference |= (a[0] ^ b[0]) | (a[1] ^ b[1]) | (a[2] ^ b[2]) | (a[3] ^ b[3]);
 	return difference;
 }
@@ -51,8 +55,7 @@ static void compare(struct comparison *comparison, u32 index, u32 truth, struct 
 	struct rs_span wrong = { rows.start, rows.start };
 
 	rs_for_each_block(block, rows) {
-		if (differ(rs_buffer_at(stripe, index, block.start),
-			   rs_buffer_at(stripe, truth, block.start), rs_span_bytes(block))) {
+		if (strips_differ(stripe, index, truth, block)) {
 			__set_bit((block.start - stripe->top_row) / RS_BLOCK_ROWS,
 				  comparison->differing);
 		} else {
@@ -64,19 +67,53 @@ static void compare(struct comparison *comparison, u32 index, u32 truth, struct 
 	correct(comparison, index, truth, wrong);
 }
 
-static void compare_parity(struct comparison *comparison, struct rs_span rows)
+static void add_strip(const struct rs_stripe_buffer *stripe, u8 to, u8 from, struct rs_span block)
+{
+	rs_buffer_xor(stripe, to, block, (const u8[]){ to, from }, 2, false);
+}
+
+/* Where P and Q are both wrong and one data member explains it, that member is put right. */
+static void blame_data(struct comparison *comparison, u32 p, struct rs_span block)
+{
+	struct rs_sync_buffer *buffer = comparison->buffer;
+	const struct rs_geometry *geo = &comparison->meta->base->geo;
+	const struct rs_stripe_buffer *stripe = &buffer->stripe;
+	const u32 q = rs_next_member(geo, p);
+	int wrong;
+
+	if (!strips_differ(stripe, p, buffer->scratch, block) ||
+	    !strips_differ(stripe, q, buffer->scratch + 1, block))
+		return;
+
+	add_strip(stripe, buffer->scratch, p, block);
+	add_strip(stripe, buffer->scratch + 1, q, block);
+	wrong = rs_syndrome_locate(stripe, geo, block, buffer->scratch, buffer->scratch + 1);
+	if (wrong >= 0) {
+		__set_bit((block.start - stripe->top_row) / RS_BLOCK_ROWS, comparison->differing);
+		rs_sync_buffer_solve(buffer, block, BIT_ULL(wrong));
+		correct(comparison, wrong, wrong, block);
+	}
+	rs_sync_buffer_make_parity(buffer, block);
+}
+
+/* After a power cut no member is wrong, so a resync goes by the data. */
+static void compare_parity(struct comparison *comparison, u64 lacking, struct rs_span rows)
 {
 	const struct rs_geometry *geo = &comparison->meta->base->geo;
 	struct rs_sync_buffer *buffer = comparison->buffer;
 
-	for (u64 stripe = rows.start / geo->unit_sectors; rows.start < rows.end; stripe++) {
-		const struct rs_span unit = { rows.start,
-					      min(rows.end, (stripe + 1) * geo->unit_sectors) };
-		const u32 parity = rs_parity_member(geo, stripe);
+	if (lacking)
+		rs_sync_buffer_solve(buffer, rows, lacking);
+	rs_for_each_unit(unit, geo, rows) {
+		u32 parity = rs_parity_member(geo, unit.start / geo->unit_sectors);
 
-		rs_sync_buffer_xor(buffer, buffer->scratch, unit, rs_peers(geo, parity));
-		compare(comparison, parity, buffer->scratch, unit);
-		rows.start = unit.end;
+		rs_sync_buffer_make_parity(buffer, unit);
+		if (geo->parities > 1 && !lacking && comparison->action != RS_RESYNC)
+			rs_for_each_block(block, unit)
+				blame_data(comparison, parity, block);
+		for (u32 i = 0; i < geo->parities; i++, parity = rs_next_member(geo, parity))
+			if (!(lacking & BIT_ULL(parity)))
+				compare(comparison, parity, buffer->scratch + i, unit);
 	}
 }
 
@@ -90,9 +127,7 @@ static u32 elect_copy(const struct rs_stripe_buffer *stripe, u64 copies, struct 
 		u32 votes = 1;
 
 		for (u64 rest = copies; rest;)
-			votes += !differ(rs_buffer_at(stripe, candidate, block.start),
-					 rs_buffer_at(stripe, rs_pop_member(&rest), block.start),
-					 rs_span_bytes(block));
+			votes += !strips_differ(stripe, candidate, rs_pop_member(&rest), block);
 		if (votes > most) {
 			most = votes;
 			winner = candidate;
@@ -144,22 +179,40 @@ static void compare_copies(struct comparison *comparison, u64 members, struct rs
 static bool mend_block(const struct comparison *comparison, u64 failed, struct rs_span rows)
 {
 	struct rs_metadata *meta = comparison->meta;
+	const struct rs_geometry *geo = &meta->base->geo;
+	const u64 lacking = rs_members_lacking(meta->members, rows.end);
 	bool mended = true;
-	u32 parity;
+	u64 parities;
 
-	while (failed)
-		mended &= rs_repair_mend(comparison->buffer, rs_pop_member(&failed), rows);
-	if (mended || !meta->base->geo.parities || comparison->action != RS_RESYNC)
+	for (u64 rest = failed; rest;)
+		mended &= rs_repair_mend(comparison->buffer, rs_pop_member(&rest), rows);
+	if (mended || !geo->parities || comparison->action != RS_RESYNC)
 		return true;
 
 	/* If a member has died, the rows stay suspect, and "force" can still have them. */
 	rs_repair_probe(comparison->buffer);
-	if (rs_members_lacking(meta->members, rows.end))
+	if (rs_members_lacking(meta->members, rows.end) != lacking)
 		return true;
 
 	/* These rows are about to count as resynced, but their parity is unknown. */
-	parity = rs_parity_member(&meta->base->geo, rows.start / meta->base->geo.unit_sectors);
-	return rs_members_add_bad(meta->members, rs_members_at(meta->members, parity), rows);
+	parities = rs_parity_members(geo, rows.start / geo->unit_sectors) & ~lacking;
+	while (parities)
+		if (!rs_members_add_bad(meta->members,
+					rs_members_at(meta->members, rs_pop_member(&parities)),
+					rows))
+			return false;
+	return true;
+}
+
+/* A resync at level 6 must leave P and Q agreeing, even where one member fails to read. */
+static bool may_compare_without(const struct comparison *comparison, u64 unknown,
+				struct rs_span rows)
+{
+	const struct rs_geometry *geo = &comparison->meta->base->geo;
+
+	return comparison->action == RS_RESYNC && hweight64(unknown) < geo->parities &&
+	       (rs_metadata_trusts_parity(comparison->meta, rows) ||
+		unknown & rs_parity_members(geo, rows.start / geo->unit_sectors));
 }
 
 enum rs_step_result rs_scrub_rows(struct rs_sync_buffer *buffer, enum rs_action action, u64 lacking,
@@ -172,8 +225,8 @@ enum rs_step_result rs_scrub_rows(struct rs_sync_buffer *buffer, enum rs_action 
 	const struct rs_geometry *geo = &comparison.meta->base->geo;
 	const u64 members = geo->everyone & ~lacking;
 
-	/* Without all members there is no parity to check; the rebuild will make it right. */
-	if (geo->parities && lacking)
+	/* With no parity to spare there is none to check; the rebuild will make it right. */
+	if (geo->parities && hweight64(lacking) >= geo->parities)
 		return RS_STEP_DONE;
 
 	while (!rs_stride_done(&stride)) {
@@ -186,8 +239,8 @@ enum rs_step_result rs_scrub_rows(struct rs_sync_buffer *buffer, enum rs_action 
 
 		if (!geo->parities)
 			compare_copies(&comparison, members & ~failed, stride.rows);
-		else if (!failed)
-			compare_parity(&comparison, stride.rows);
+		else if (!failed || may_compare_without(&comparison, lacking | failed, stride.rows))
+			compare_parity(&comparison, lacking | failed, stride.rows);
 		rs_sync_buffer_wait(buffer);
 
 		if (!mend_block(&comparison, failed, stride.rows))

@@ -32,11 +32,12 @@ enum rs_step_result {
 
 /*
  * Writes a member's @rows from its peers, and records as bad those that they
- * cannot give.  It may stop early, and then shortens @rows.  @losing says,
- * from one step to the next, that the last rows could not be had.
+ * cannot give.  At level 6 a @partner may be rebuilt with it.  It may stop early,
+ * and then shortens @rows.  @losing says, from one step to the next, that the last
+ * rows could not be had.
  */
 enum rs_step_result rs_rebuild(struct rs_sync_buffer *buffer, struct rs_member *member,
-			       struct rs_span *rows, bool *losing);
+			       struct rs_member *partner, struct rs_span *rows, bool *losing);
 
 /*
  * Compares parity with data, or copies with each other, among the members that

@@ -22,6 +22,7 @@ struct step {
 	enum rs_action action;
 	struct rs_span rows;
 	struct rs_member *member; /* to rebuild */
+	struct rs_member *partner; /* level 6: rebuilt in the same pass */
 	bool skips; /* it has these rows already */
 };
 
@@ -68,12 +69,26 @@ static void catch_up(const struct rs_sync *sync, struct step *step)
 		step->skips ? find_next_bit(bitmap->behind, bitmap->regions, region) - 1 : region);
 }
 
+/* The member that is behind draws level with the other, and then they go on together. */
+static void join_rebuilds(const struct rs_sync *sync, struct step *step, u32 index)
+{
+	const u64 catching_up = sync->members->record.catching_up;
+	struct rs_member *other = sync->members->by_role[index];
+
+	if (!(catching_up & BIT_ULL(index)) != !(catching_up & BIT_ULL(step->member->index)))
+		return;
+	if (other->valid_rows == step->rows.start)
+		step->partner = other;
+	else
+		step->rows.end = min(step->rows.end, other->valid_rows);
+}
+
 static struct step rebuild_step(const struct rs_sync *sync, u64 mask)
 {
 	struct step step = { REBUILD, RS_REBUILD, { RS_ALL_ROWS, sync->base->rows } };
 
-	while (mask) {
-		struct rs_member *member = sync->members->by_role[rs_pop_member(&mask)];
+	for (u64 rest = mask; rest;) {
+		struct rs_member *member = sync->members->by_role[rs_pop_member(&rest)];
 
 		if (member->valid_rows < step.rows.start) {
 			step.rows.start = member->valid_rows;
@@ -82,6 +97,9 @@ static struct step rebuild_step(const struct rs_sync *sync, u64 mask)
 	}
 	if (sync->members->record.catching_up & BIT_ULL(step.member->index))
 		catch_up(sync, &step);
+	mask &= ~BIT_ULL(step.member->index);
+	if (sync->base->geo.parities && mask)
+		join_rebuilds(sync, &step, __ffs64(mask));
 	return step;
 }
 
@@ -203,6 +221,8 @@ static void record(struct rs_sync *sync, const struct step *step)
 		break;
 	case REBUILD:
 		rs_members_advance(sync->members, step->member, end);
+		if (step->partner)
+			rs_members_advance(sync->members, step->partner, end);
 		break;
 	case REPLACE:
 		rs_members_copied(sync->members, step->member, end);
@@ -232,7 +252,8 @@ static void take_step(struct rs_sync *sync, struct step *step, u64 lacking)
 	memset(&sync->found, 0, offsetof(struct rs_mismatches, ranges));
 	lock_rows(sync, step->rows);
 	if (step->member)
-		result = rs_rebuild(&sync->buffer, step->member, &step->rows, &sync->losing);
+		result = rs_rebuild(&sync->buffer, step->member, step->partner, &step->rows,
+				    &sync->losing);
 	else
 		result = rs_scrub_rows(&sync->buffer, step->action, lacking, step->rows,
 				       &sync->found);

@@ -50,7 +50,7 @@ void rs_sync_suspend(struct rs_sync *sync);
 /* Has the worker look again at what there is to do. */
 void rs_sync_review(struct rs_sync *sync);
 
-/* Whether level 5 lacks a member in suspect rows, and has not been forced. */
+/* Whether an array with parity lacks a member in suspect rows, and has not been forced. */
 bool rs_sync_is_blocked(const struct rs_sync *sync);
 
 /* The mean rate of the action so far, in rows a second. */

@@ -3,11 +3,12 @@
 #include <linux/slab.h>
 
 #include "array/base/pages.h"
+#include "array/base/syndrome.h"
 #include "sync_buffer.h"
 
 static u32 nr_blocks(const struct rs_sync_buffer *buffer)
 {
-	return (buffer->scratch + 1) * buffer->stripe.height;
+	return buffer->strips * buffer->stripe.height;
 }
 
 int rs_sync_buffer_init(struct rs_sync_buffer *buffer, struct rs_metadata *meta, u32 blocks,
@@ -19,7 +20,8 @@ int rs_sync_buffer_init(struct rs_sync_buffer *buffer, struct rs_metadata *meta,
 	buffer->meta = meta;
 	rs_waited_group_init(&buffer->io, meta->members, purpose);
 	buffer->scratch = meta->base->geo.members;
-	stripe->height = clamp_t(u32, blocks / (buffer->scratch + 1), 1, RS_MAX_STRIP_BLOCKS);
+	buffer->strips = buffer->scratch + max(meta->base->geo.parities, 1U);
+	stripe->height = clamp_t(u32, blocks / buffer->strips, 1, RS_MAX_STRIP_BLOCKS);
 	stripe->blocks = kcalloc(nr_blocks(buffer), sizeof(*stripe->blocks), gfp);
 	if (!stripe->blocks)
 		return -ENOMEM;
@@ -78,7 +80,7 @@ u64 rs_sync_buffer_read(struct rs_sync_buffer *buffer, u64 members, struct rs_sp
 	return rs_sync_buffer_wait(buffer) | missing;
 }
 
-void rs_sync_buffer_xor(struct rs_sync_buffer *buffer, u32 strip, struct rs_span rows, u64 members)
+static void xor_strips(struct rs_sync_buffer *buffer, u32 strip, struct rs_span rows, u64 members)
 {
 	u8 sources[RS_MAX_MEMBERS];
 	u32 count = 0;
@@ -86,6 +88,52 @@ void rs_sync_buffer_xor(struct rs_sync_buffer *buffer, u32 strip, struct rs_span
 	while (members)
 		sources[count++] = rs_pop_member(&members);
 	rs_buffer_xor(&buffer->stripe, strip, rows, sources, count, false);
+}
+
+static void own_strips(u8 strips[RS_MAX_MEMBERS])
+{
+	for (u32 i = 0; i < RS_MAX_MEMBERS; i++)
+		strips[i] = i;
+}
+
+void rs_sync_buffer_solve(struct rs_sync_buffer *buffer, struct rs_span rows, u64 unknown)
+{
+	const struct rs_geometry *geo = &buffer->meta->base->geo;
+	u8 strips[RS_MAX_MEMBERS];
+
+	if (geo->parities == 1) {
+		xor_strips(buffer, __ffs64(unknown), rows, geo->everyone & ~unknown);
+		return;
+	}
+	rs_for_each_unit(unit, geo, rows) {
+		const u64 stripe = unit.start / geo->unit_sectors;
+		const u64 parities = rs_parity_members(geo, stripe);
+
+		own_strips(strips);
+		rs_syndrome_solve(&buffer->stripe, geo, unit, strips, unknown);
+		if (!(unknown & parities))
+			continue;
+		/* A parity that was read stays as it was read. */
+		if (parities & ~unknown)
+			strips[__ffs64(parities & ~unknown)] = buffer->scratch;
+		rs_syndrome_make(&buffer->stripe, geo, unit, strips);
+	}
+}
+
+void rs_sync_buffer_make_parity(struct rs_sync_buffer *buffer, struct rs_span rows)
+{
+	const struct rs_geometry *geo = &buffer->meta->base->geo;
+	const u32 p = rs_parity_member(geo, rows.start / geo->unit_sectors);
+	u8 strips[RS_MAX_MEMBERS];
+
+	if (geo->parities == 1) {
+		xor_strips(buffer, buffer->scratch, rows, rs_peers(geo, p));
+		return;
+	}
+	own_strips(strips);
+	strips[p] = buffer->scratch;
+	strips[rs_next_member(geo, p)] = buffer->scratch + 1;
+	rs_syndrome_make(&buffer->stripe, geo, rows, strips);
 }
 
 /* Ends on a block where it can: a disk with 4 KiB sectors heals only if one is written whole. */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * A stripe buffer with a strip for every member and one to spare, for a worker that
- * waits for its I/O.  The worker must hold a lock on the rows.
+ * A stripe buffer with a strip for every member and one or two to spare, for a
+ * worker that waits for its I/O.  The worker must hold a lock on the rows.
  */
 #ifndef RS_ARRAY_SYNC_BUFFER_H
 #define RS_ARRAY_SYNC_BUFFER_H
@@ -11,7 +11,8 @@
 struct rs_sync_buffer {
 	struct rs_metadata *meta;
 	struct rs_stripe_buffer stripe;
-	u32 scratch; /* the last strip */
+	u32 scratch; /* the first spare strip */
+	u32 strips;
 	struct rs_waited_group io;
 };
 
@@ -45,8 +46,22 @@ static inline void rs_sync_buffer_send(struct rs_sync_buffer *buffer, u32 strip,
 /* Returns the members that failed a read. */
 u64 rs_sync_buffer_wait(struct rs_sync_buffer *buffer);
 
-/* Makes @strip the XOR of the strips of @members. */
-void rs_sync_buffer_xor(struct rs_sync_buffer *buffer, u32 strip, struct rs_span rows, u64 members);
+/* Works out the strips of @unknown from all the others. */
+void rs_sync_buffer_solve(struct rs_sync_buffer *buffer, struct rs_span rows, u64 unknown);
+
+/* Makes the parities of rows in one stripe from its data, in the spare strips. */
+void rs_sync_buffer_make_parity(struct rs_sync_buffer *buffer, struct rs_span rows);
+
+/* The part of @rows that lies in its first stripe. */
+static inline struct rs_span rs_first_unit(const struct rs_geometry *geo, struct rs_span rows)
+{
+	rows.end = min(rows.end, (rows.start / geo->unit_sectors + 1) * geo->unit_sectors);
+	return rows;
+}
+
+#define rs_for_each_unit(unit, geo, rows)                                             \
+	for (struct rs_span unit = rs_first_unit(geo, rows); unit.start < (rows).end; \
+	     unit = rs_first_unit(geo, (struct rs_span){ unit.end, (rows).end }))
 
 static inline struct rs_stride rs_stride_over(struct rs_span rows, u32 min_rows)
 {

@@ -29,7 +29,7 @@ struct rs_range {
 
 /*
  * What a request or a piece locks.  Parity ties a row's sectors together, so
- * level 5 locks rows; copies need only agree on the order of writes that really
+ * levels 5 and 6 lock rows; copies need only agree on the order of writes that really
  * overlap, so the other levels lock array sectors.
  */
 static inline struct rs_span rs_lock_span(const struct rs_geometry *geo, struct rs_span sectors)

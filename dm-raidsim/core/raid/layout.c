@@ -3,7 +3,7 @@
 
 const char *const rs_level_names[RS_LEVELS] = {
 	[RS_LEVEL_0] = "0",   [RS_LEVEL_1] = "1", [RS_LEVEL_01] = "01",
-	[RS_LEVEL_10] = "10", [RS_LEVEL_5] = "5",
+	[RS_LEVEL_10] = "10", [RS_LEVEL_5] = "5", [RS_LEVEL_6] = "6",
 };
 
 const char *const rs_layout_names[RS_LAYOUTS] = {
@@ -41,6 +41,11 @@ const char *rs_geometry_init(struct rs_geometry *geo, enum rs_level level, enum 
 		if (members < 3)
 			return "Level 5 needs at least 3 members";
 		parities = 1;
+		break;
+	case RS_LEVEL_6:
+		if (members < 4)
+			return "Level 6 needs at least 4 members";
+		parities = 2;
 		break;
 	default:
 		break;
@@ -82,21 +87,18 @@ u64 rs_array_sectors(const struct rs_geometry *geo, u64 member_rows)
 
 u32 rs_member_column(const struct rs_geometry *geo, u64 stripe, u32 member)
 {
-	u32 parity;
+	u32 parity, place;
 
-	switch (geo->level) {
-	case RS_LEVEL_10:
-		return member / 2;
-	case RS_LEVEL_5:
-		parity = rs_parity_member(geo, stripe);
-		if (member == parity)
-			return RS_PARITY_COLUMN;
-		if (member < parity)
-			return rs_is_symmetric(geo) ? member + geo->columns - parity : member;
-		return rs_is_symmetric(geo) ? member - parity - 1 : member - 1;
-	default:
-		return member % geo->columns;
-	}
+	if (!geo->parities)
+		return geo->level == RS_LEVEL_10 ? member / 2 : member % geo->columns;
+
+	parity = rs_parity_member(geo, stripe);
+	place = rs_syndrome_place(geo, parity, member);
+	if (place >= geo->columns)
+		return RS_PARITY_COLUMN;
+	if (rs_is_symmetric(geo) || parity + geo->parities > geo->members)
+		return place;
+	return member < parity ? member : member - geo->parities;
 }
 
 u64 rs_peers(const struct rs_geometry *geo, u32 member)
@@ -165,14 +167,15 @@ static u64 row_at(const struct rs_geometry *geo, u32 member, u64 sector)
 	return at.row - at.offset + (column < at.column ? geo->unit_sectors : 0);
 }
 
-/* The first stripe from @stripe on whose parity is on @member. */
+/* The first stripe from @stripe on that has a parity on @member. */
 static u64 next_parity_stripe(const struct rs_geometry *geo, u64 stripe, u32 member)
 {
-	const u32 parity = rs_parity_member(geo, stripe);
+	const u32 place = rs_syndrome_place(geo, rs_parity_member(geo, stripe), member);
 
-	if (geo->layout <= RS_LEFT_ASYMMETRIC)
-		return stripe + (parity + geo->members - member) % geo->members;
-	return stripe + (member + geo->members - parity) % geo->members;
+	if (place >= geo->columns)
+		return stripe;
+	/* With each stripe the member moves one place: up in the left layouts, or else down. */
+	return stripe + (geo->layout <= RS_LEFT_ASYMMETRIC ? geo->columns - place : place + 1);
 }
 
 bool rs_next_extent(const struct rs_geometry *geo, struct rs_span sectors, u32 member,
@@ -182,13 +185,10 @@ bool rs_next_extent(const struct rs_geometry *geo, struct rs_span sectors, u32 m
 	rows->end = row_at(geo, member, sectors.end);
 
 	if (geo->parities && rows->start < rows->end) {
-		const u64 stripe = div_u64(rows->start, geo->unit_sectors);
-		u64 parity_stripe = next_parity_stripe(geo, stripe, member);
+		u64 stripe = div_u64(rows->start, geo->unit_sectors), parity_stripe;
 
-		if (parity_stripe == stripe) {
-			rows->start = (stripe + 1) * geo->unit_sectors;
-			parity_stripe += geo->members;
-		}
+		while ((parity_stripe = next_parity_stripe(geo, stripe, member)) == stripe)
+			rows->start = ++stripe * geo->unit_sectors;
 		rows->end = min(rows->end, parity_stripe * geo->unit_sectors);
 	}
 	return rows->start < rows->end;

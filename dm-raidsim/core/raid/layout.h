@@ -16,7 +16,7 @@
 #define RS_MIN_UNIT_SECTORS 8
 #define RS_MAX_UNIT_SECTORS 32768
 
-/* What rs_member_column() says of the member that holds a stripe's parity. */
+/* What rs_member_column() says of the member that holds a stripe's parity, P or Q. */
 #define RS_PARITY_COLUMN U32_MAX
 
 /* Superblocks store the values of these two. */
@@ -26,6 +26,7 @@ enum rs_level {
 	RS_LEVEL_01,
 	RS_LEVEL_10,
 	RS_LEVEL_5,
+	RS_LEVEL_6,
 	RS_LEVELS
 };
 
@@ -96,13 +97,31 @@ static inline struct rs_place rs_locate(const struct rs_geometry *geo, u64 secto
 	return place;
 }
 
-/* Only with parity. */
+/* The member that holds P.  At level 6 the next one, round the array, holds Q. */
 static inline u32 rs_parity_member(const struct rs_geometry *geo, u64 stripe)
 {
 	u32 turn;
 
 	div_u64_rem(stripe, geo->members, &turn);
 	return geo->layout <= RS_LEFT_ASYMMETRIC ? geo->members - 1 - turn : turn;
+}
+
+static inline u32 rs_next_member(const struct rs_geometry *geo, u32 member)
+{
+	return member + 1 < geo->members ? member + 1 : 0;
+}
+
+static inline u64 rs_parity_members(const struct rs_geometry *geo, u64 stripe)
+{
+	const u32 p = rs_parity_member(geo, stripe);
+
+	return BIT_ULL(p) | (geo->parities > 1 ? BIT_ULL(rs_next_member(geo, p)) : 0);
+}
+
+/* A member's place in the syndrome: the data from after Q on, then P, then Q. */
+static inline u32 rs_syndrome_place(const struct rs_geometry *geo, u32 p_member, u32 member)
+{
+	return (member + 2 * geo->members - geo->parities - p_member) % geo->members;
 }
 
 static inline bool rs_is_symmetric(const struct rs_geometry *geo)
@@ -123,10 +142,11 @@ static inline u64 rs_column_members(const struct rs_geometry *geo, u64 stripe, u
 	case RS_LEVEL_10:
 		return 3ULL << (2 * column);
 	case RS_LEVEL_5:
+	case RS_LEVEL_6:
 		parity = rs_parity_member(geo, stripe);
-		if (rs_is_symmetric(geo))
-			return BIT_ULL((parity + 1 + column) % geo->members);
-		return BIT_ULL(column + (column >= parity));
+		if (rs_is_symmetric(geo) || parity + geo->parities > geo->members)
+			return BIT_ULL((parity + geo->parities + column) % geo->members);
+		return BIT_ULL(column < parity ? column : column + geo->parities);
 	default:
 		return BIT_ULL(column);
 	}
@@ -143,7 +163,7 @@ u64 rs_array_sectors(const struct rs_geometry *geo, u64 member_rows);
 
 u32 rs_member_column(const struct rs_geometry *geo, u64 stripe, u32 member);
 
-/* The members that can stand in for one: its other copies, or all others at level 5. */
+/* The members that can stand in for one: its other copies, or with parity all others. */
 u64 rs_peers(const struct rs_geometry *geo, u32 member);
 
 /* Whether all data can be had without the members in @lost. */

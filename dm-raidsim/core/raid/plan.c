@@ -73,28 +73,29 @@ static void sum_bands(struct rs_plan *plan)
 	}
 }
 
-/* The two methods read complementary sets: what is written, or what is not. */
-static u64 pre_reads(const struct rs_geometry *geo, const struct rs_band *band, u64 parity,
-		     enum rs_method method)
+/* Read-modify-write reads what is written, and reconstruct-write the rest of the data. */
+static u64 pre_reads(const struct rs_geometry *geo, const struct rs_band *band, u64 parities,
+		     enum rs_method method, const struct rs_condition *condition)
 {
-	const u64 written = band->data | parity;
-
-	return method == RS_METHOD_RMW ? written : geo->everyone & ~written;
+	if (method == RS_METHOD_RMW)
+		return band->data | (parities & ~condition->absent);
+	return geo->everyone & ~(band->data | parities);
 }
 
 /* The member reads that a method takes, or U32_MAX if one cannot be made. */
-static u32 cost(const struct rs_plan *plan, const struct rs_geometry *geo, u64 parity,
-		enum rs_method method, u64 unreadable)
+static u32 cost(const struct rs_plan *plan, const struct rs_geometry *geo, u64 parities,
+		enum rs_method method, const struct rs_condition *condition)
 {
 	u64 above = 0, above_end = 0;
 	u32 reads = 0;
 
 	for (u32 i = 0; i < plan->nr_bands; i++) {
 		const struct rs_band *band = &plan->bands[i];
-		const u64 read = pre_reads(geo, band, parity, method);
+		u64 read = pre_reads(geo, band, parities, method, condition);
 
-		if (read & unreadable)
+		if (read & condition->unreadable)
 			return U32_MAX;
+		read &= ~condition->cached;
 		reads += hweight64(band->rows.start == above_end ? read & ~above : read);
 		above = read;
 		above_end = band->rows.end;
@@ -103,10 +104,10 @@ static u32 cost(const struct rs_plan *plan, const struct rs_geometry *geo, u64 p
 }
 
 static enum rs_method choose_method(const struct rs_plan *plan, const struct rs_geometry *geo,
-				    u64 parity, const struct rs_condition *condition)
+				    u64 parities, const struct rs_condition *condition)
 {
-	const u32 rmw = cost(plan, geo, parity, RS_METHOD_RMW, condition->unreadable);
-	const u32 rcw = cost(plan, geo, parity, RS_METHOD_RECONSTRUCT, condition->unreadable);
+	const u32 rmw = cost(plan, geo, parities, RS_METHOD_RMW, condition);
+	const u32 rcw = cost(plan, geo, parities, RS_METHOD_RECONSTRUCT, condition);
 
 	if (rcw == U32_MAX)
 		return RS_METHOD_RMW;
@@ -116,28 +117,62 @@ static enum rs_method choose_method(const struct rs_plan *plan, const struct rs_
 								 RS_METHOD_RECONSTRUCT;
 }
 
+/* Reads as many members as there are columns, from which all the data follows. */
+static bool read_to_solve(struct rs_band *band, const struct rs_geometry *geo, u64 stripe,
+			  u64 unreadable)
+{
+	if (!rs_survives(geo, unreadable))
+		return false;
+	if (hweight64(unreadable) < geo->parities)
+		unreadable |= BIT_ULL(rs_next_member(geo, rs_parity_member(geo, stripe)));
+	band->read = geo->everyone & ~unreadable;
+	band->solve = geo->parities > 1 ? unreadable : 0;
+	return true;
+}
+
+/* A lost column that is only partly written needs one method in each band. */
+static bool plan_pre_reads(struct rs_plan *plan, struct rs_band *band,
+			   const struct rs_geometry *geo, u64 parities,
+			   const struct rs_condition *condition)
+{
+	const u64 rmw = pre_reads(geo, band, parities, RS_METHOD_RMW, condition);
+	const u64 rcw = pre_reads(geo, band, parities, RS_METHOD_RECONSTRUCT, condition);
+	/* One stale parity defines what a lost member holds.  Two may disagree about it. */
+	const bool may_update =
+		!(rmw & condition->unreadable) && !(condition->parity_stale && geo->parities > 1);
+
+	if (may_update && (plan->method == RS_METHOD_RMW || rcw & condition->unreadable))
+		band->read = rmw;
+	else if (!(rcw & condition->unreadable))
+		band->read = rcw;
+	else
+		return geo->parities > 1 &&
+		       read_to_solve(band, geo, plan->stripe, condition->unreadable);
+	return true;
+}
+
 static bool plan_parity_update(struct rs_plan *plan, const struct rs_geometry *geo,
 			       const struct rs_condition *condition)
 {
-	const u64 parity = BIT_ULL(rs_parity_member(geo, plan->stripe));
+	const u64 parities = rs_parity_members(geo, plan->stripe);
+	u64 solved = 0;
 
-	if (parity & condition->absent || condition->skip_parity) {
+	if (!(parities & ~condition->absent) || condition->skip_parity) {
 		plan->method = RS_METHOD_NO_PARITY;
 		return !condition->skip_parity || !(plan->data & condition->absent);
 	}
 
-	plan->method = choose_method(plan, geo, parity, condition);
+	plan->method = choose_method(plan, geo, parities, condition);
 	for (u32 i = 0; i < plan->nr_bands; i++) {
 		struct rs_band *band = &plan->bands[i];
 
-		band->write |= parity;
-		band->read = pre_reads(geo, band, parity, plan->method);
-		/* A lost column that is only partly written needs one method in each band. */
-		if (band->read & condition->unreadable)
-			band->read ^= geo->everyone;
-		if (band->read & condition->unreadable)
+		band->write |= parities & ~condition->absent;
+		if (!plan_pre_reads(plan, band, geo, parities, condition))
 			return false;
+		solved |= band->solve;
 	}
+	if (solved)
+		plan->method = RS_METHOD_RECONSTRUCT;
 	return true;
 }
 
@@ -174,9 +209,8 @@ bool rs_plan_read(struct rs_plan *plan, const struct rs_geometry *geo, struct rs
 
 		band->read = band->data;
 		if (band->data & unreadable) {
-			if (!rs_survives(geo, unreadable))
+			if (!read_to_solve(band, geo, plan->stripe, unreadable))
 				return false;
-			band->read = geo->everyone & ~unreadable;
 			plan->method = RS_METHOD_DEGRADED_READ;
 		}
 	}

@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The planner: which rows of which members a level 5 request reads and writes.
+ * The planner: which rows of which members a request reads and writes.
  *
  * A request is cut into pieces, each a part of one stripe or a run of whole
  * stripes.  A piece is planned as at most three bands, ranges of rows in which
- * the same members take part.  Whatever the method, a band's new parity is the
- * XOR of all that it reads and all the data that it writes.
+ * the same members take part.  A band that reads parity updates it, and any
+ * other makes it afresh from the data.  At level 6 a band may first have to
+ * solve for data that it cannot read.
  */
 #ifndef RS_CORE_PLAN_H
 #define RS_CORE_PLAN_H
@@ -22,7 +23,7 @@ enum rs_method {
 	RS_METHOD_FULL_STRIPE,
 	RS_METHOD_RMW,
 	RS_METHOD_RECONSTRUCT,
-	RS_METHOD_NO_PARITY, /* the stripe's parity member is gone */
+	RS_METHOD_NO_PARITY, /* the stripe has no parity member left */
 	RS_METHOD_DISCARD,
 	RS_METHOD_WRITE_ZEROES,
 	RS_METHODS
@@ -45,6 +46,7 @@ struct rs_condition {
 	enum rs_write_policy policy;
 	u64 absent; /* neither read nor written */
 	u64 unreadable; /* written but not read; includes the absent */
+	u64 cached; /* members that cost no read */
 	bool parity_stale; /* so it is rebuilt from the data, if that can be read */
 	bool skip_parity; /* it cannot be made, so only the data is written */
 	struct rs_span rows; /* if not empty, the only rows to plan */
@@ -55,6 +57,7 @@ struct rs_band {
 	u64 data; /* members on which the piece covers these rows; all, for whole stripes */
 	u64 read;
 	u64 write;
+	u64 solve; /* level 6: the two members that are not read, if data is to be worked out */
 };
 
 struct rs_plan {
@@ -73,10 +76,11 @@ static inline struct rs_span rs_plan_rows(const struct rs_plan *plan)
 }
 
 /* Whether its members are held from pre-read to write; see RS_SCHEDULE_HOLD. */
-static inline bool rs_plan_holds(const struct rs_plan *plan, enum rs_parity_schedule schedule)
+static inline bool rs_plan_holds(const struct rs_plan *plan, const struct rs_geometry *geo,
+				 enum rs_parity_schedule schedule)
 {
-	return schedule == RS_SCHEDULE_HOLD && plan->method == RS_METHOD_RMW &&
-	       plan->read == plan->write;
+	return schedule == RS_SCHEDULE_HOLD && geo->parities == 1 &&
+	       plan->method == RS_METHOD_RMW && plan->read == plan->write;
 }
 
 /* Whether its writes go ahead of what is queued. */
@@ -87,7 +91,7 @@ static inline bool rs_plan_is_urgent(const struct rs_plan *plan, enum rs_parity_
 
 /*
  * Both return false if the members that are left cannot serve the piece.
- * rs_plan_write() takes any level; rs_plan_read() is for level 5.
+ * rs_plan_write() takes any level; rs_plan_read() is for those with parity.
  */
 bool rs_plan_write(struct rs_plan *plan, const struct rs_geometry *geo, struct rs_span piece,
 		   const struct rs_condition *condition);

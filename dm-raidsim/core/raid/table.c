@@ -104,9 +104,9 @@ static const char *check_level(const struct rs_geometry *geo, enum rs_option opt
 {
 	switch (option) {
 	case RS_OPT_LAYOUT:
-		return geo->parities ? NULL : "Only level 5 has a layout";
+		return geo->parities ? NULL : "Only levels 5 and 6 have a layout";
 	case RS_OPT_WRITE_POLICY:
-		return geo->parities ? NULL : "Only level 5 has a write_policy";
+		return geo->parities ? NULL : "Only levels 5 and 6 have a write_policy";
 	case RS_OPT_READ_POLICY:
 		return rs_is_mirrored(geo) ? NULL : "Only levels 1, 01 and 10 have a read_policy";
 	case RS_OPT_SPARE:
@@ -213,7 +213,7 @@ const char *rs_table_parse(struct rs_table *table, u32 argc, const char *const a
 
 	level = find_name(rs_level_names, RS_LEVELS, argv[0]);
 	if (level == RS_LEVELS)
-		return "The level must be 0, 1, 01, 10 or 5";
+		return "The level must be 0, 1, 01, 10, 5 or 6";
 	if (!parse_count(argv[1], &unit_sectors))
 		return "The unit is not a number of sectors";
 	if (!parse_count(argv[2], &members))

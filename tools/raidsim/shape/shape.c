@@ -22,7 +22,7 @@ static const char *parse_level(const char *text, void *field)
 			return NULL;
 		}
 	}
-	return "is not one of 0, 1, 01, 10, 5";
+	return "is not one of 0, 1, 01, 10, 5, 6";
 }
 
 static const char *parse_members(const char *text, void *field)
@@ -51,7 +51,7 @@ static const char *parse_switch(const char *text, void *field)
 }
 
 static const struct option_spec specs[] = {
-	{ "level", OPTION_CUSTOM(struct shape, level, parse_level), .value_name = "0|1|01|10|5",
+	{ "level", OPTION_CUSTOM(struct shape, level, parse_level), .value_name = "0|1|01|10|5|6",
 	  .preset = "5", .help = "the RAID level" },
 	{ "members", OPTION_UINT(struct shape, members), .min = 1, .max = RS_MAX_MEMBERS,
 	  .help = "how many members there are, parity and copies included" },
@@ -60,7 +60,7 @@ static const struct option_spec specs[] = {
 	{ "stripe", OPTION_SIZE(struct shape, stripe_bytes), .min = 4 * KIB,
 	  .help = "the data in a whole stripe, in place of --unit" },
 	{ "layout", OPTION_CHOICE(struct shape, layout, rs_layout_names), .nr_choices = RS_LAYOUTS,
-	  .preset = "left-symmetric", .help = "where level 5 puts parity" },
+	  .preset = "left-symmetric", .help = "where levels 5 and 6 put parity" },
 	{ "missing", OPTION_CUSTOM(struct shape, missing, parse_members), .value_name = "INDEX,...",
 	  .help = "leave these members out, counting from 0" },
 
@@ -80,17 +80,17 @@ static const struct option_spec specs[] = {
 	[FIRST_SETTING] = { "write-policy",
 			    OPTION_CHOICE(struct shape, write_policy, rs_write_policy_names),
 			    .nr_choices = RS_WRITE_POLICIES, .preset = "auto",
-			    .help = "how level 5 writes part of a stripe" },
+			    .help = "how levels 5 and 6 write part of a stripe" },
 	{ "read-policy", OPTION_CHOICE(struct shape, read_policy, rs_read_policy_names),
 	  .nr_choices = RS_READ_POLICIES, .preset = "nearest",
 	  .help = "which copy a mirror reads" },
 	{ "write-copy", OPTION_CUSTOM(struct shape, write_copy, parse_switch),
 	  .value_name = "on|off",
-	  .help = "write from a private copy of the data (default on at level 5)" },
+	  .help = "write from a private copy of the data (default on at levels 5 and 6)" },
 	{ "write-merge", OPTION_SWITCH(struct shape, write_merge), .preset = "on",
-	  .help = "plan adjacent level 5 writes as one" },
+	  .help = "with parity, plan adjacent writes as one" },
 	{ "read-through", OPTION_SWITCH(struct shape, read_through), .preset = "off",
-	  .help = "let a long level 5 read pass over parity" },
+	  .help = "let a long read pass over parity" },
 	{ "queue-depth", OPTION_UINT(struct shape, queue_depth), .max = RS_MAX_QUEUE_DEPTH,
 	  .help = "send each member at most N jobs at a time (default no limit)" },
 	{ "parity-schedule", OPTION_CHOICE(struct shape, parity_schedule, rs_parity_schedule_names),
@@ -132,7 +132,7 @@ static int finish_geometry(const struct shape *shape, struct rs_geometry *geo)
 				   units_size(unit_bytes).text);
 
 	rs_geometry_init(geo, shape->level,
-			 shape->level == RS_LEVEL_5 ? shape->layout : RS_LEFT_SYMMETRIC,
+			 shape->layout,
 			 shape->members, (unit_bytes ?: SHAPE_DEFAULT_UNIT_BYTES) / SECTOR_BYTES);
 	if (shape->missing & ~geo->everyone)
 		return error_usage("--missing: the members are numbered 0 to %u", geo->members - 1);
@@ -149,7 +149,7 @@ static void set(struct rs_table *table, enum rs_option option, u64 value, u64 us
 
 static void finish_settings(const struct shape *shape, struct rs_table *table)
 {
-	const bool parity = shape->level == RS_LEVEL_5;
+	const bool parity = table->geo.parities;
 	const bool hold = shape->parity_schedule == RS_SCHEDULE_HOLD;
 
 	set(table, RS_OPT_LAYOUT, table->geo.layout, RS_LEFT_SYMMETRIC);

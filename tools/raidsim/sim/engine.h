@@ -30,7 +30,7 @@ struct sim_request {
 struct sim_piece {
 	struct sim_request *request; /* the first, if several were merged */
 	struct rs_route route; /* its sectors; the rest only if it is not planned */
-	bool planned; /* level 5 writes and degraded reads follow @plan instead */
+	bool planned; /* writes with parity and degraded reads follow @plan instead */
 	bool writing; /* the pre-reads are over */
 	unsigned int jobs; /* unfinished */
 	struct rs_plan plan; /* of this pass */

@@ -45,7 +45,7 @@ static void start_pass(struct engine *engine, struct sim_piece *piece, u64 row)
 	piece->end_row = rs_plan_rows(plan).end;
 	rs_clip_to_pass(plan, row);
 
-	if (rs_plan_holds(plan, array->parity_schedule)) {
+	if (rs_plan_holds(plan, &array->geo, array->parity_schedule)) {
 		start_held_update(engine, piece);
 		return;
 	}

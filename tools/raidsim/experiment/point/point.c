@@ -36,6 +36,9 @@ static int count_members(struct point *point)
 	case RS_LEVEL_5:
 		array->members = point->data_disks + 1;
 		return 0;
+	case RS_LEVEL_6:
+		array->members = point->data_disks + 2;
+		return 0;
 	default:
 		array->members = 2 * point->data_disks;
 		if (array->level == RS_LEVEL_1 && point->data_disks > 1)
@@ -75,7 +78,7 @@ static double write_cost(const struct rs_geometry *geo, double units)
 
 	if (!geo->parities)
 		return (double)geo->members / geo->columns;
-	return (stripes * geo->members + (rest > 0 ? fmin(2 * (rest + 1), geo->members) : 0)) /
+	return (stripes * geo->members + (rest > 0 ? fmin(2 * (rest + geo->parities), geo->members) : 0)) /
 	       units;
 }
 
