@@ -82,6 +82,7 @@ compose() {
 	0) columns=${#paths[@]} ;;
 	1) columns=1 ;;
 	5) columns=$((${#paths[@]} - 1)) ;;
+	6) columns=$((${#paths[@]} - 2)) ;;
 	*) columns=$((${#paths[@]} / 2)) ;;
 	esac
 	[[ $words == *volatile* ]] && offset=0 || offset=$DATA_SECTOR

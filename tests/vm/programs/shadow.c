@@ -294,26 +294,47 @@ static void do_scribble(char *count)
 	}
 }
 
+/* Byte by byte in GF(256), whose polynomial is 0x11d. */
+static void double_sector(struct sector *data, u8 times)
+{
+	static u8 doubled[RS_MAX_MEMBERS][256];
+	u8 *const bytes = (u8 *)data, *const table = doubled[times];
+
+	for (u32 byte = table[255] ? 256 : 0; byte < 256; byte++) {
+		u32 product = byte;
+
+		for (u32 i = 0; i < times; i++)
+			product = product << 1 ^ (product & 0x80 ? 0x11d : 0);
+		table[byte] = product;
+	}
+	for (u32 i = 0; i < SECTOR_BYTES; i++)
+		bytes[i] = table[bytes[i]];
+}
+
 /* Takes out of a member's sector all that it should hold.  Nothing may be left. */
-static bool row_is_right(struct sector *data, const struct shape *shape, u64 row, u64 columns)
+static bool row_is_right(struct sector *data, const struct shape *shape, u64 row, u64 columns,
+			 const u8 *powers)
 {
 	const u64 stripe = row / shape->unit_sectors;
 	const u64 first = row + stripe * shape->unit_sectors * (shape_columns(shape) - 1);
 	struct sector part;
 
 	while (columns) {
-		const u64 sector = first + (u64)rs_pop_member(&columns) * shape->unit_sectors;
+		const u32 column = rs_pop_member(&columns);
+		const u64 sector = first + (u64)column * shape->unit_sectors;
 		const u32 stamp = sector < device_sectors ? file->stamps[sector] : STAMP_ZEROES;
 
 		if (stamp == STAMP_GARBAGE)
 			return true;
-		if (!columns)
+		if (!columns && !powers[column])
 			return pattern_stamp(data, sector) == stamp;
 		pattern_fill(&part, sector, stamp);
+		if (powers[column])
+			double_sector(&part, powers[column]);
 		for (u32 i = 0; i < SECTOR_WORDS; i++)
 			data->word[i] ^= part.word[i];
 	}
-	return false;
+	return pattern_stamp(data, 0) == STAMP_ZEROES;
 }
 
 static void check_member(const struct shape *shape, u32 member, const char *path, u64 offset)
@@ -322,6 +343,7 @@ static void check_member(const struct shape *shape, u32 member, const char *path
 	const u64 end = (window.end + stripe_sectors - 1) / stripe_sectors * unit;
 	const int fd = open(path, O_RDONLY | O_DIRECT);
 	struct sector *data = sectors_alloc(RUN_SECTORS);
+	u8 powers[RS_MAX_MEMBERS] = {};
 	u64 columns = 0;
 
 	for (u64 at = window.start / stripe_sectors * unit; at < end; at += RUN_SECTORS) {
@@ -331,9 +353,11 @@ static void check_member(const struct shape *shape, u32 member, const char *path
 		if (pread(fd, data, bytes, (off_t)(offset + at) * SECTOR_BYTES) != bytes)
 			err(2, "%s", path);
 		for (u64 row = rows.start; row < rows.end; row++) {
-			if (row % unit == 0)
+			if (row % unit == 0) {
 				columns = shape_contents(shape, row / unit, member);
-			if (!row_is_right(&data[row - at], shape, row, columns))
+				shape_powers(shape, row / unit, member, powers);
+			}
+			if (!row_is_right(&data[row - at], shape, row, columns, powers))
 				errx(2, "member %u has wrong %s in row %llu", member,
 				     hweight64(columns) > 1 ? "parity" : "data", row);
 		}

@@ -12,9 +12,13 @@ struct shape {
 };
 
 bool shape_is(const struct shape *shape, const char *level);
+u32 shape_parities(const struct shape *shape);
 u32 shape_columns(const struct shape *shape);
 
-/* The set of a stripe's columns whose XOR a member holds: one, or all if it has the parity. */
+/* The set of a stripe's columns whose sum a member holds: one, or all if it has a parity. */
 u64 shape_contents(const struct shape *shape, u64 stripe, u32 member);
+
+/* How often each column is doubled in GF(256) for that sum.  Only Q doubles any. */
+void shape_powers(const struct shape *shape, u64 stripe, u32 member, u8 *powers);
 
 #endif
