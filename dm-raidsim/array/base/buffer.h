@@ -46,6 +46,17 @@ static inline struct rs_span rs_first_block(struct rs_span rows)
 	for (struct rs_span block = rs_first_block(rows); block.start < (rows).end; \
 	     block = rs_first_block((struct rs_span){ block.end, (rows).end }))
 
+/* The part of @rows that lies in its first stripe. */
+static inline struct rs_span rs_first_unit(const struct rs_geometry *geo, struct rs_span rows)
+{
+	rows.end = min(rows.end, (rows.start / geo->unit_sectors + 1) * geo->unit_sectors);
+	return rows;
+}
+
+#define rs_for_each_unit(unit, geo, rows)                                             \
+	for (struct rs_span unit = rs_first_unit(geo, rows); unit.start < (rows).end; \
+	     unit = rs_first_unit(geo, (struct rs_span){ unit.end, (rows).end }))
+
 static inline u32 rs_span_bytes(struct rs_span span)
 {
 	return (span.end - span.start) << SECTOR_SHIFT;

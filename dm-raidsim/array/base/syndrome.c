@@ -64,7 +64,7 @@ static void solve_from_p(const struct rs_stripe_buffer *buffer, struct rs_span r
 	rs_buffer_xor(buffer, strips[lost], rows, sources, count, false);
 }
 
-void rs_syndrome_solve(const struct rs_stripe_buffer *buffer, const struct rs_geometry *geo,
+static void solve_unit(const struct rs_stripe_buffer *buffer, const struct rs_geometry *geo,
 		       struct rs_span rows, const u8 *strips, u64 unknown)
 {
 	const u32 p = p_member(geo, rows);
@@ -92,6 +92,13 @@ void rs_syndrome_solve(const struct rs_stripe_buffer *buffer, const struct rs_ge
 		else
 			raid6_recov_2data(geo->members, rs_span_bytes(block), a, b, blocks);
 	}
+}
+
+void rs_syndrome_solve(const struct rs_stripe_buffer *buffer, const struct rs_geometry *geo,
+		       struct rs_span rows, const u8 *strips, u64 unknown)
+{
+	rs_for_each_unit(unit, geo, rows)
+		solve_unit(buffer, geo, unit, strips, unknown);
 }
 
 /* Multiplies each byte by the generator, modulo x^8 + x^4 + x^3 + x^2 + 1. */

@@ -16,7 +16,10 @@ void rs_syndrome_make(const struct rs_stripe_buffer *buffer, const struct rs_geo
 void rs_syndrome_add(const struct rs_stripe_buffer *buffer, const struct rs_geometry *geo,
 		     struct rs_span rows, const u8 *strips, u64 data);
 
-/* Works out the data among @unknown, which is one member or two.  A parity among them is spoilt. */
+/*
+ * Works out the data among @unknown, which is one member or two.  A parity among
+ * them is spoilt.  These rows may lie in several stripes.
+ */
 void rs_syndrome_solve(const struct rs_stripe_buffer *buffer, const struct rs_geometry *geo,
 		       struct rs_span rows, const u8 *strips, u64 unknown);
 

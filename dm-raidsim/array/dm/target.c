@@ -68,7 +68,8 @@ static int raidsim_ctr(struct dm_target *ti, unsigned int argc, char **argv)
 
 	refusal = rs_table_parse(table, argc, (const char *const *)argv);
 	if (!refusal && table->geo.parities > 1 && !raid6_can_xor_syndrome())
-		refusal = "Level 6 needs RAID 6 routines that can update parity, and this CPU's cannot";
+		refusal =
+			"Level 6 needs RAID 6 routines that can update parity, and this CPU's cannot";
 	if (refusal) {
 		ti->error = (char *)refusal;
 	} else {

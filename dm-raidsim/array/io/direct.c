@@ -159,7 +159,7 @@ static void write_done(struct rs_io_group *group)
 	leave(container_of(group, struct rs_task, group));
 }
 
-/* What a member is to discard or zero.  At level 5 that takes in the parity. */
+/* What a member is to discard or zero.  That takes in any parity. */
 static struct rs_span blank_rows(const struct rs_request *request, u32 index)
 {
 	const struct rs_geometry *geo = &request->io->base->geo;

@@ -277,7 +277,8 @@ static void begin_accesses(struct rs_task *task)
 		rs_workspace_xor(&piece->space);
 		rs_task_lap(task, RS_PHASE_XOR);
 		submit(piece, WRITE_NEW, plan->write, written);
-	} else if (rs_plan_holds(plan, &task->io->base->geo, rs_setting(task->io->base, RS_OPT_PARITY_SCHEDULE))) {
+	} else if (rs_plan_holds(plan, &task->io->base->geo,
+				 rs_setting(task->io->base, RS_OPT_PARITY_SCHEDULE))) {
 		submit(piece, HOLD, plan->read, held_update_done);
 	} else {
 		submit(piece, READ_OLD, plan->read, pre_read);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * A piece is part of one stripe, or a run of whole stripes, that is planned and
- * locked as one: level 5 writes, mirror writes from a copy, and reads that need
+ * locked as one: writes with parity, mirror writes from a copy, and reads that need
  * redundancy.
  */
 #ifndef RS_ARRAY_PIECE_H

@@ -52,17 +52,6 @@ void rs_sync_buffer_solve(struct rs_sync_buffer *buffer, struct rs_span rows, u6
 /* Makes the parities of rows in one stripe from its data, in the spare strips. */
 void rs_sync_buffer_make_parity(struct rs_sync_buffer *buffer, struct rs_span rows);
 
-/* The part of @rows that lies in its first stripe. */
-static inline struct rs_span rs_first_unit(const struct rs_geometry *geo, struct rs_span rows)
-{
-	rows.end = min(rows.end, (rows.start / geo->unit_sectors + 1) * geo->unit_sectors);
-	return rows;
-}
-
-#define rs_for_each_unit(unit, geo, rows)                                             \
-	for (struct rs_span unit = rs_first_unit(geo, rows); unit.start < (rows).end; \
-	     unit = rs_first_unit(geo, (struct rs_span){ unit.end, (rows).end }))
-
 static inline struct rs_stride rs_stride_over(struct rs_span rows, u32 min_rows)
 {
 	return (struct rs_stride){ rows, rows.end, min_rows };

@@ -117,14 +117,14 @@ static enum rs_method choose_method(const struct rs_plan *plan, const struct rs_
 								 RS_METHOD_RECONSTRUCT;
 }
 
-/* Reads as many members as there are columns, from which all the data follows. */
-static bool read_to_solve(struct rs_band *band, const struct rs_geometry *geo, u64 stripe,
-			  u64 unreadable)
+/* Reads enough for all the data to follow.  Q is spared if it can be, and stays on one member. */
+static bool read_to_solve(const struct rs_plan *plan, struct rs_band *band,
+			  const struct rs_geometry *geo, u64 unreadable)
 {
 	if (!rs_survives(geo, unreadable))
 		return false;
-	if (hweight64(unreadable) < geo->parities)
-		unreadable |= BIT_ULL(rs_next_member(geo, rs_parity_member(geo, stripe)));
+	if (hweight64(unreadable) < geo->parities && plan->stripes == 1)
+		unreadable |= BIT_ULL(rs_next_member(geo, rs_parity_member(geo, plan->stripe)));
 	band->read = geo->everyone & ~unreadable;
 	band->solve = geo->parities > 1 ? unreadable : 0;
 	return true;
@@ -146,8 +146,7 @@ static bool plan_pre_reads(struct rs_plan *plan, struct rs_band *band,
 	else if (!(rcw & condition->unreadable))
 		band->read = rcw;
 	else
-		return geo->parities > 1 &&
-		       read_to_solve(band, geo, plan->stripe, condition->unreadable);
+		return geo->parities > 1 && read_to_solve(plan, band, geo, condition->unreadable);
 	return true;
 }
 
@@ -209,7 +208,7 @@ bool rs_plan_read(struct rs_plan *plan, const struct rs_geometry *geo, struct rs
 
 		band->read = band->data;
 		if (band->data & unreadable) {
-			if (!read_to_solve(band, geo, plan->stripe, unreadable))
+			if (!read_to_solve(plan, band, geo, unreadable))
 				return false;
 			plan->method = RS_METHOD_DEGRADED_READ;
 		}

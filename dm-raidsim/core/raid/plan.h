@@ -57,7 +57,7 @@ struct rs_band {
 	u64 data; /* members on which the piece covers these rows; all, for whole stripes */
 	u64 read;
 	u64 write;
-	u64 solve; /* level 6: the two members that are not read, if data is to be worked out */
+	u64 solve; /* level 6: the members that are not read, if data is to be worked out */
 };
 
 struct rs_plan {
