@@ -224,3 +224,22 @@ predict() {
 		run_guide "$page"
 	done
 }
+
+@test "level 6 spends six accesses on a small write, and serves with two members missing" {
+	predict --level 6 --members 8 "${FIXED[@]}" --reads 0% --depth 512 --requests 20k
+	holds '(.iops | near(8 * 100 / 6; 2)) and method("reconstruct") == 0'
+	# Two reads in eight need six members.
+	predict --level 6 --members 8 "${FIXED[@]}" --missing 1,5 --depth 512 --requests 20k
+	holds '.iops | near(6 * 100 / (6 / 8 + 2 / 8 * 6); 3)'
+	refused 2 "" predict --level 6 --members 8 "${FIXED[@]}" --missing 1,5,6
+}
+
+@test "small sequential writes become whole stripes if they are submitted together" {
+	local load=(--level 5 --members 5 --unit 16K "${FIXED[@]}" --depth 16 trace)
+
+	seq 0 1599 | awk '{ printf "0,%d,4096,w,0\n", $1 * 8 }' >trace
+	predict "${load[@]}"
+	holds 'method("rmw") == 1600'
+	predict "${load[@]}" --together
+	holds '(.iops | near(1600; 1)) and method("full-stripe") == 100 and method("rmw") == 0'
+}

@@ -14,6 +14,7 @@ CROWDED="--rate 0.2 --batch 5 --sequential 60% --reads 30% --span 1M --sizes 4K/
 LONG="--rate 0.03 --batch 2 --reads 40% --span 40M --sizes 1500K/2:5M/1:13M/1 --requests 12"
 
 setup() {
+	export RAIDSIM_DATA=$top
 	echo 8 >/proc/sys/vm/nr_hugepages
 }
 
@@ -52,6 +53,14 @@ agree() {
 		--unit 16K --missing 1
 	agree "$methods" "$CROWDED" 5 --level 5 --unit 16K --parity-schedule hold
 	agree "$methods" "$CROWDED" 5 --level 5 --unit 16K --parity-schedule priority --queue-depth 1
+}
+
+@test "level 6 whole, and without one member or two" {
+	local degraded="read degraded-read full-stripe rmw reconstruct"
+
+	agree "read full-stripe rmw reconstruct" "$CROWDED" 7 --level 6 --unit 16K
+	agree "$degraded" "$CROWDED" 6 --level 6 --unit 16K --missing 4
+	agree "$degraded no-parity" "$CROWDED" 6 --level 6 --unit 16K --missing 1,2
 }
 
 @test "level 0 and mirrors" {

@@ -22,11 +22,12 @@ static int run_generated(const struct sim_array *array, const struct workload *w
 }
 
 static int find_saturation(const struct sim_array *array, const struct workload *workload,
-			   double *iops)
+			   bool together, double *iops)
 {
 	const struct sim_load load = {
 		.depth = min_t(u32, SATURATING_DEPTH_PER_MEMBER * array->geo.members,
 			       WORKLOAD_DEPTH_MAX),
+		.together = together,
 		.requests = SATURATING_REQUESTS,
 	};
 	struct sim_totals *totals;
@@ -42,7 +43,11 @@ static int find_saturation(const struct sim_array *array, const struct workload 
 int prediction_run(struct prediction *prediction, const struct sim_array *array,
 		   const struct workload *workload, const struct prediction_limits *limits)
 {
-	struct sim_load load = { .requests = limits->requests, .duration_ns = limits->duration_ns };
+	struct sim_load load = {
+		.together = limits->together,
+		.requests = limits->requests,
+		.duration_ns = limits->duration_ns,
+	};
 	struct steering steering = {};
 	int err;
 
@@ -56,7 +61,8 @@ int prediction_run(struct prediction *prediction, const struct sim_array *array,
 		load.steering = &steering;
 		break;
 	case WORKLOAD_OPEN:
-		err = find_saturation(array, workload, &prediction->saturation_iops);
+		err = find_saturation(array, workload, limits->together,
+				      &prediction->saturation_iops);
 		if (err ||
 		    workload->rate_per_s * workload->batch_mean >= prediction->saturation_iops)
 			return err;

@@ -8,6 +8,7 @@
 struct prediction_limits {
 	u64 requests; /* to count; 0 for as many as @duration_ns takes */
 	u64 duration_ns; /* of simulated time; 0 for no limit */
+	bool together; /* see struct sim_load */
 };
 
 struct prediction {

@@ -37,6 +37,8 @@ static const struct option_spec specs[] = {
 	  .help = "count for this much simulated time, or take this much of a trace" },
 	{ "join", OPTION_CHOICE(struct settings, join, joins), .preset = "fork-join",
 	  .help = "under split-merge, no disk starts on a request until the one before is done" },
+	{ "together", OPTION_FLAG(struct settings, limits.together),
+	  .help = "submit requests that are due at one moment as a batch, whose writes may merge" },
 	{ "null", OPTION_UINT(struct settings, nr_null), .min = 1, .max = RS_MAX_MEMBERS,
 	  .value_name = "COUNT", .help = "the same as --members, as create takes it" },
 	{ "member-size", OPTION_SIZE(struct settings, member_bytes), .min = 4 * KIB,
@@ -162,6 +164,7 @@ static int predict_trace(const struct settings *settings, const struct sim_array
 	const struct sim_load load = {
 		.source = &feed.source,
 		.depth = settings->workload.depth,
+		.together = settings->limits.together,
 		.requests = settings->limits.requests,
 	};
 	struct sim_totals *totals;
@@ -214,6 +217,8 @@ static int run(void *context, int argc, char **argv)
 	title = shape_describe(&array.geo);
 	result = result_new("predict", "Prediction for %s", title);
 	sim_report_array(result, &array, settings->shape.model);
+	if (settings->limits.together)
+		result_setup(result, "submission", "Submission", "together");
 	if (argc) {
 		struct trace *trace;
 
