@@ -131,9 +131,8 @@ static int finish_geometry(const struct shape *shape, struct rs_geometry *geo)
 		return error_usage("--unit must be a multiple of 4 KiB up to 16 MiB, not %s",
 				   units_size(unit_bytes).text);
 
-	rs_geometry_init(geo, shape->level,
-			 shape->layout,
-			 shape->members, (unit_bytes ?: SHAPE_DEFAULT_UNIT_BYTES) / SECTOR_BYTES);
+	rs_geometry_init(geo, shape->level, shape->layout, shape->members,
+			 (unit_bytes ?: SHAPE_DEFAULT_UNIT_BYTES) / SECTOR_BYTES);
 	if (shape->missing & ~geo->everyone)
 		return error_usage("--missing: the members are numbered 0 to %u", geo->members - 1);
 	return 0;

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "dm/array/status.h"
+#include "dm/mapper.h"
 #include "results/emit.h"
+#include "util/alloc.h"
 #include "verbs/verb.h"
 
 struct settings {
@@ -10,7 +12,7 @@ struct settings {
 
 static const struct option_spec specs[] = {
 	{ "repair", OPTION_FLAG(struct settings, repair),
-	  .help = "rewrite parity from the data, and copies from the lowest-numbered one" },
+	  .help = "rewrite the member that is wrong; if that is unknown, the parity or later copies" },
 	{ "wait", OPTION_FLAG(struct settings, wait), .help = "wait for the end, and the count" },
 	{ "stop", OPTION_FLAG(struct settings, stop), .help = "end the scrub that is running" },
 	{},
@@ -55,6 +57,26 @@ static int stop_scrub(const struct status *status)
 				      error_report("no scrub of %s is running", status->name);
 }
 
+static int name_wrong_members(struct result *result, const struct status *status)
+{
+	__autofree char *problems = NULL, *list = NULL;
+	unsigned int member;
+	u64 wrong = 0;
+
+	if (mapper_message(status->name, &problems, "problems"))
+		return ERROR_FAILURE;
+	for (const char *line = problems; line; line = strchr(line + 1, '\n'))
+		if (sscanf(line, " mismatch %u", &member) == 1 && member < RS_MAX_MEMBERS)
+			wrong |= BIT_ULL(member);
+	while (wrong)
+		alloc_append(&list, "%s%u", list ? "," : "", rs_pop_member(&wrong));
+	result_figure_text(result, "wrong_members", "Wrong members", "%s", list ?: "none");
+	if (problems && strstr(problems, "complete no"))
+		result_note(result,
+			    "There were too many mismatches to list, so others may be wrong too.");
+	return 0;
+}
+
 static int report(const struct settings *settings, const struct status *status,
 		  u64 rewritten_sectors)
 {
@@ -64,6 +86,10 @@ static int report(const struct settings *settings, const struct status *status,
 	result_figure(result, "mismatches", "Mismatches (4 KiB rows)", (double)status->mismatches);
 	result_figure(result, "repaired_sectors", "Unreadable sectors rewritten",
 		      (double)rewritten_sectors);
+	if (status->table.geo.parities > 1 && name_wrong_members(result, status)) {
+		result_free(result);
+		return ERROR_FAILURE;
+	}
 	if (is_scrubbing(status))
 		result_note(result, "These are the counts so far; 'raidsim status' has the rest.");
 	else if (status->mismatches && !settings->repair)
@@ -101,6 +127,7 @@ const struct verb verb_scrub = {
 	.summary = "compare an array's parity or copies with its data",
 	.description =
 		"A scrub counts the 4 KiB rows that disagree, and rewrites what fails to read.\n"
+		"At level 6 it also names the members that are wrong.\n"
 		"Mismatches are a finding, not a failure: the exit status is still 0.",
 	.example = "raidsim scrub test --wait --json\n"
 		   "raidsim scrub test --repair --wait",

@@ -53,9 +53,10 @@ static bool is_working(const struct status_member *member)
 static bool is_covered(const struct status *status, unsigned int index)
 {
 	const struct rs_geometry *geo = &status->table.geo;
-	const u64 peers = rs_peers(geo, index), lost = status_lost_members(status);
+	const u64 lost = status_lost_members(status);
 
-	return geo->parities ? !(peers & lost) : peers & ~lost;
+	return geo->parities ? rs_survives(geo, lost | BIT_ULL(index)) :
+			       rs_peers(geo, index) & ~lost;
 }
 
 /* Returns NULL, or why data would go with this member. */

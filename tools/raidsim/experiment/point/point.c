@@ -78,7 +78,8 @@ static double write_cost(const struct rs_geometry *geo, double units)
 
 	if (!geo->parities)
 		return (double)geo->members / geo->columns;
-	return (stripes * geo->members + (rest > 0 ? fmin(2 * (rest + geo->parities), geo->members) : 0)) /
+	return (stripes * geo->members +
+		(rest > 0 ? fmin(2 * (rest + geo->parities), geo->members) : 0)) /
 	       units;
 }
 
