@@ -3,7 +3,30 @@
 
 #define ROUNDS 400
 
-/* Four stripes on four members, as the literature draws them: a digit is a column. */
+/* As many stripes as members, as the literature draws them: a digit is a column. */
+static void check_pictures(struct kunit *test, enum rs_level level, u32 members,
+			   const char *const pictures[RS_LAYOUTS])
+{
+	for (u32 layout = 0; layout < RS_LAYOUTS; layout++) {
+		const struct rs_geometry geo = geometry_of(test, level, layout, members, 80);
+		char drawn[32];
+
+		memset(drawn, ' ', sizeof(drawn));
+		drawn[members * (members + 1) - 1] = '\0';
+		for (u32 stripe = 0; stripe < members; stripe++) {
+			char *line = drawn + (members + 1) * stripe;
+
+			for (u64 rest = rs_parity_members(&geo, stripe); rest;)
+				line[rs_pop_member(&rest)] = 'Q';
+			line[rs_parity_member(&geo, stripe)] = 'P';
+			for (u32 column = 0; column < geo.columns; column++)
+				line[__ffs64(rs_column_members(&geo, stripe, column))] =
+					'0' + column;
+		}
+		KUNIT_EXPECT_STREQ(test, &drawn[0], pictures[layout]);
+	}
+}
+
 static void level_5_matches_the_pictures(struct kunit *test)
 {
 	static const char *const pictures[RS_LAYOUTS] = {
@@ -13,20 +36,19 @@ static void level_5_matches_the_pictures(struct kunit *test)
 		[RS_RIGHT_ASYMMETRIC] = "P012 0P12 01P2 012P",
 	};
 
-	for (u32 layout = 0; layout < RS_LAYOUTS; layout++) {
-		const struct rs_geometry geo = geometry_of(test, RS_LEVEL_5, layout, 4, 80);
-		char drawn[] = ".... .... .... ....";
+	check_pictures(test, RS_LEVEL_5, 4, pictures);
+}
 
-		for (u32 stripe = 0; stripe < 4; stripe++) {
-			char *line = drawn + 5 * stripe;
+static void level_6_matches_the_pictures(struct kunit *test)
+{
+	static const char *const pictures[RS_LAYOUTS] = {
+		[RS_LEFT_SYMMETRIC] = "Q012P 012PQ 12PQ0 2PQ01 PQ012",
+		[RS_LEFT_ASYMMETRIC] = "Q012P 012PQ 01PQ2 0PQ12 PQ012",
+		[RS_RIGHT_SYMMETRIC] = "PQ012 2PQ01 12PQ0 012PQ Q012P",
+		[RS_RIGHT_ASYMMETRIC] = "PQ012 0PQ12 01PQ2 012PQ Q012P",
+	};
 
-			line[rs_parity_member(&geo, stripe)] = 'P';
-			for (u32 column = 0; column < 3; column++)
-				line[__ffs64(rs_column_members(&geo, stripe, column))] =
-					'0' + column;
-		}
-		KUNIT_EXPECT_STREQ(test, &drawn[0], pictures[layout]);
-	}
+	check_pictures(test, RS_LEVEL_6, 5, pictures);
 }
 
 static void a_sector_maps_there_and_back(struct kunit *test)
@@ -99,7 +121,8 @@ static void extents_are_the_longest_runs_of_rows(struct kunit *test)
 	struct rs_random random = { 3 };
 
 	for (u32 round = 0; round < 4 * ROUNDS; round++) {
-		const enum rs_level level = round % 2 ? RS_LEVEL_5 : round / 2 % RS_LEVELS;
+		const enum rs_level level =
+			round % 2 ? random_parity_level(&random) : round / 2 % RS_LEVELS;
 		const struct rs_geometry geo = random_geometry(test, &random, level);
 		const struct rs_span sectors = random_span(&random, &geo, geo.members > 8 ? 3 : 20);
 
@@ -120,6 +143,8 @@ static void an_array_survives_while_each_sector_can_be_had(struct kunit *test)
 				whole &= (naive_place(&geo, sector, &row) & ~lost) != 0;
 			if (level == RS_LEVEL_5)
 				whole = hweight64(lost) <= 1;
+			if (level == RS_LEVEL_6)
+				whole = hweight64(lost) <= 2;
 			KUNIT_ASSERT_EQ(test, rs_survives(&geo, lost), whole);
 		}
 	}
@@ -144,6 +169,7 @@ static void members_have_room_for_every_sector(struct kunit *test)
 
 static struct kunit_case cases[] = {
 	KUNIT_CASE(level_5_matches_the_pictures),
+	KUNIT_CASE(level_6_matches_the_pictures),
 	KUNIT_CASE(a_sector_maps_there_and_back),
 	KUNIT_CASE(touched_members_and_rows_are_exact),
 	KUNIT_CASE(extents_are_the_longest_runs_of_rows),

@@ -17,15 +17,23 @@ static inline u32 naive_parity(const struct rs_geometry *geo, u64 stripe)
 	return left ? geo->members - 1 - turn : turn;
 }
 
-/* Deals a level 5 stripe's columns out to its members, passing over the parity. */
+/* Q follows P. */
+static inline u64 naive_parities(const struct rs_geometry *geo, u64 stripe)
+{
+	const u32 p = naive_parity(geo, stripe);
+
+	return BIT_ULL(p) | BIT_ULL((p + (geo->level == RS_LEVEL_6)) % geo->members);
+}
+
+/* Deals a stripe's columns out to its members, passing over the parity. */
 static inline u32 naive_deal(const struct rs_geometry *geo, u64 stripe, u32 column)
 {
-	const u32 parity = naive_parity(geo, stripe);
+	const u64 parities = naive_parities(geo, stripe);
 	u32 member = 0;
 
 	if (geo->layout == RS_LEFT_SYMMETRIC || geo->layout == RS_RIGHT_SYMMETRIC)
-		member = parity;
-	while (member == parity || column--)
+		member = naive_parity(geo, stripe);
+	while (parities & BIT_ULL(member) || column--)
 		member = (member + 1) % geo->members;
 	return member;
 }
@@ -73,7 +81,14 @@ static inline struct rs_geometry random_geometry(struct kunit *test, struct rs_r
 
 	if (level == RS_LEVEL_01 || level == RS_LEVEL_10)
 		members -= members % 2;
+	if (level == RS_LEVEL_6 && members < RS_MAX_MEMBERS)
+		members++;
 	return geometry_of(test, level, layout, members, unit_sectors);
+}
+
+static inline enum rs_level random_parity_level(struct rs_random *random)
+{
+	return rs_random_below(random, 2) ? RS_LEVEL_5 : RS_LEVEL_6;
 }
 
 /* Of at most @stripes stripes' length, often on unit boundaries, and often beyond 2 TiB. */

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* Plans are carried out on a model of one level 5 stripe, with a word for each sector. */
+/*
+ * Plans are carried out on a model of one stripe, with a word for each sector.  It has
+ * no Q, so at level 6 a row's reads are held to the sets from which Q can be made.
+ */
 #include "core/raid/claim.h"
 #include "naive.h"
 
@@ -13,6 +16,7 @@ struct model {
 	struct rs_plan plan;
 	u64 top; /* the stripe's first row; the arrays below count from it */
 	u32 parity;
+	u64 parities;
 	u64 covered[ROWS]; /* the members on which the piece has a sector */
 	u64 read[ROWS], written[ROWS]; /* by the plan's extents */
 	u32 reads;
@@ -43,7 +47,7 @@ static void draw(struct kunit *test, struct model *model)
 	const struct rs_geometry *geo = &model->geo;
 	u64 stripe, row;
 
-	model->geo = random_geometry(test, &model->random, RS_LEVEL_5);
+	model->geo = random_geometry(test, &model->random, random_parity_level(&model->random));
 	do {
 		model->piece = random_span(&model->random, geo, 2);
 		stripe = div_u64(model->piece.start, geo->stripe_sectors);
@@ -51,6 +55,7 @@ static void draw(struct kunit *test, struct model *model)
 	} while (model->piece.end - model->piece.start == geo->stripe_sectors);
 	model->top = stripe * geo->unit_sectors;
 	model->parity = naive_parity(geo, stripe);
+	model->parities = naive_parities(geo, stripe);
 
 	for (row = 0; row < geo->unit_sectors; row++) {
 		for (u32 i = 0; i < geo->members; i++)
@@ -68,6 +73,15 @@ static void draw(struct kunit *test, struct model *model)
 static u64 random_member(struct model *model)
 {
 	return BIT_ULL(rs_random_below(&model->random, model->geo.members));
+}
+
+static u64 random_members(struct model *model, u32 count)
+{
+	u64 members = 0;
+
+	while (hweight64(members) < count)
+		members |= random_member(model);
+	return members;
 }
 
 /* Notes which members the plan's extents access in each row, and returns their number. */
@@ -96,10 +110,36 @@ static void plan_write(struct kunit *test, struct model *model, struct rs_condit
 	mark_extents(test, model, true, model->written);
 }
 
+static u64 solved_in(const struct model *model, u32 row)
+{
+	for (u32 i = 0; i < model->plan.nr_bands; i++)
+		if (span_holds(model->plan.bands[i].rows, model->top + row))
+			return model->plan.bands[i].solve;
+	return 0;
+}
+
+/* Solving is the last resort, and takes as many members as there are columns. */
+static void check_level_6_reads(struct kunit *test, const struct model *model, u32 row,
+				struct rs_condition condition)
+{
+	const u64 rmw = model->covered[row] | (model->parities & ~condition.absent);
+	const u64 rcw = model->geo.everyone & ~(model->covered[row] | model->parities);
+	const bool may_update = !condition.parity_stale && !(rmw & condition.unreadable);
+	const u64 read = model->read[row];
+
+	if (may_update || !(rcw & condition.unreadable)) {
+		KUNIT_ASSERT_TRUE(test, read == rcw || (may_update && read == rmw));
+		KUNIT_ASSERT_EQ(test, solved_in(model, row), 0);
+	} else {
+		KUNIT_ASSERT_EQ(test, hweight64(read), model->geo.columns);
+		KUNIT_ASSERT_EQ(test, solved_in(model, row), model->geo.everyone & ~read);
+	}
+}
+
 /* Absent members are kept up to date too: they are what the parity has to stand for. */
 static void check_write(struct kunit *test, struct model *model, struct rs_condition condition)
 {
-	const u64 parity = BIT_ULL(model->parity);
+	const u64 parity = model->parities;
 
 	plan_write(test, model, condition);
 	for (u32 row = 0; row < model->geo.unit_sectors; row++) {
@@ -112,8 +152,12 @@ static void check_write(struct kunit *test, struct model *model, struct rs_condi
 			continue;
 		}
 		KUNIT_ASSERT_EQ(test, model->written[row], (covered | parity) & ~condition.absent);
-		if (parity & condition.absent) {
+		if (!(parity & ~condition.absent)) {
 			KUNIT_ASSERT_EQ(test, model->read[row], 0);
+			continue;
+		}
+		if (model->geo.level == RS_LEVEL_6) {
+			check_level_6_reads(test, model, row, condition);
 			continue;
 		}
 		for (u64 rest = covered; rest;)
@@ -130,7 +174,7 @@ static u32 naive_reads(const struct model *model, enum rs_method method)
 	u32 reads = 0;
 
 	for (u32 row = 0; row < model->geo.unit_sectors; row++) {
-		u64 read = model->covered[row] | BIT_ULL(model->parity);
+		u64 read = model->covered[row] | model->parities;
 
 		if (method == RS_METHOD_RECONSTRUCT)
 			read = model->geo.everyone & ~read;
@@ -188,7 +232,7 @@ static void stale_parity_is_never_built_on(struct kunit *test)
 	}
 }
 
-static void parity_is_right_with_a_member_lost_or_unreadable(struct kunit *test)
+static void parity_is_right_with_members_lost_or_unreadable(struct kunit *test)
 {
 	struct model *model = new_model(test, 4);
 
@@ -196,13 +240,15 @@ static void parity_is_right_with_a_member_lost_or_unreadable(struct kunit *test)
 		struct rs_condition condition = { .policy = round % RS_WRITE_POLICIES };
 
 		draw(test, model);
-		condition.unreadable = random_member(model);
-		condition.absent = round % 2 ? condition.unreadable : 0;
+		condition.unreadable = random_members(
+			model, 1 + rs_random_below(&model->random, model->geo.parities));
+		condition.absent = condition.unreadable & rs_random_next(&model->random);
+		condition.parity_stale = round % 4 == 0;
 		check_write(test, model, condition);
 	}
 }
 
-static void two_unreadable_members_give_a_right_plan_or_none(struct kunit *test)
+static void too_many_unreadable_members_give_a_right_plan_or_none(struct kunit *test)
 {
 	struct model *model = new_model(test, 5);
 	u32 refused = 0;
@@ -211,8 +257,7 @@ static void two_unreadable_members_give_a_right_plan_or_none(struct kunit *test)
 		struct rs_condition condition = {};
 
 		draw(test, model);
-		while (hweight64(condition.unreadable) < 2)
-			condition.unreadable |= random_member(model);
+		condition.unreadable = random_members(model, model->geo.parities + 1);
 		if (rs_plan_write(&model->plan, &model->geo, model->piece, &condition))
 			check_write(test, model, condition);
 		else
@@ -229,23 +274,27 @@ static void a_read_takes_peers_only_in_rows_that_need_them(struct kunit *test)
 	struct model *model = new_model(test, 6);
 
 	for (u32 round = 0; round < ROUNDS; round++) {
-		u64 lost, needed = 0;
+		u64 lost, unread, needed = 0;
 		bool served;
 
 		draw(test, model);
-		lost = random_member(model) | (round % 4 ? 0 : random_member(model));
+		lost = random_members(model, 1 + round % 3);
 		for (u32 row = 0; row < model->geo.unit_sectors; row++)
 			needed |= model->covered[row] & lost;
 		served = rs_plan_read(&model->plan, &model->geo, model->piece, lost);
-		KUNIT_ASSERT_EQ(test, served, !needed || hweight64(lost) == 1);
+		KUNIT_ASSERT_EQ(test, served, !needed || hweight64(lost) <= model->geo.parities);
 		if (!served)
 			continue;
 
+		/* Q is not read if P will do. */
+		unread = lost;
+		if (hweight64(lost) < model->geo.parities)
+			unread |= model->parities & ~BIT_ULL(model->parity);
 		mark_extents(test, model, false, model->read);
 		KUNIT_ASSERT_EQ(test, mark_extents(test, model, true, model->written), 0);
 		for (u32 row = 0; row < model->geo.unit_sectors; row++)
 			KUNIT_ASSERT_EQ(test, model->read[row],
-					model->covered[row] & lost ? model->geo.everyone & ~lost :
+					model->covered[row] & lost ? model->geo.everyone & ~unread :
 								     model->covered[row]);
 	}
 }
@@ -296,7 +345,8 @@ static void only_a_requests_ends_are_partial_stripes(struct kunit *test)
 	struct rs_random random = { 8 };
 
 	for (u32 round = 0; round < ROUNDS; round++) {
-		const struct rs_geometry geo = random_geometry(test, &random, RS_LEVEL_5);
+		const struct rs_geometry geo =
+			random_geometry(test, &random, random_parity_level(&random));
 		const struct rs_span all = random_span(&random, &geo, round % 2 ? 4 : 1000);
 
 		for (struct rs_span piece = all; piece.start < all.end; piece.start = piece.end) {
@@ -317,8 +367,8 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(auto_takes_the_fewest_reads_and_rmw_on_a_tie),
 	KUNIT_CASE(a_policy_forces_its_method),
 	KUNIT_CASE(stale_parity_is_never_built_on),
-	KUNIT_CASE(parity_is_right_with_a_member_lost_or_unreadable),
-	KUNIT_CASE(two_unreadable_members_give_a_right_plan_or_none),
+	KUNIT_CASE(parity_is_right_with_members_lost_or_unreadable),
+	KUNIT_CASE(too_many_unreadable_members_give_a_right_plan_or_none),
 	KUNIT_CASE(a_read_takes_peers_only_in_rows_that_need_them),
 	KUNIT_CASE(clipping_keeps_exactly_the_rows_asked_for),
 	KUNIT_CASE(only_a_requests_ends_are_partial_stripes),

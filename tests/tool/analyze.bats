@@ -74,12 +74,12 @@ analyze() {
 	result_holds '.write_amplification == 2'
 }
 
-@test "on idle disks of 10 ms, a small write takes one access, or two in a row at level 5" {
+@test "on idle disks of 10 ms, a small write takes one access, or two in a row with parity" {
 	printf '0,%d,4096,w,%d\n' 0 0 800 1 1600 2 >trace
 	analyze trace --members 4 --model fixed-latency
-	result_holds 'rows("ranking") | length == 37 and . == sort_by(.mean_ms) and
-		all(.mean_ms == if .level == "5" then 20 else 10 end)'
-	result_holds '.best_level != "0" and .best_level != "5"'
+	result_holds 'rows("ranking") | length == 46 and . == sort_by(.mean_ms) and
+		all(.mean_ms == if .level == "5" or .level == "6" then 20 else 10 end)'
+	result_holds '.best_level != "0" and .best_level != "5" and .best_level != "6"'
 }
 
 @test "the ranking finds the unit that makes every write a whole stripe" {

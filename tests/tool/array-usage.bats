@@ -22,7 +22,7 @@ misuse() {
 }
 
 @test "create refuses a geometry that cannot be" {
-	misuse "is not one of 0, 1, 01, 10, 5" create a --level 6 --null 4
+	misuse "is not one of 0, 1, 01, 10, 5, 6" create a --level 7 --null 4
 	misuse "level 5 with 2 members" create a --level 5 --null 2
 	misuse "level 10 with 3 members" create a --level 10 --null 3
 	misuse "a multiple of 4 KiB up to 16 MiB, not 6 KiB" create a --unit 6K --null 3

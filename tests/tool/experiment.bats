@@ -128,7 +128,7 @@ write_experiment() {
 		printf '%s\n' "$HEADER" good,0,2,40,100,unit,aligned,1, "$row" >rows.csv
 		refused 1 "$words" amdahl --points rows.csv --predict
 	done <<-'EOF'
-		x,6,2,40,100,unit,aligned,1, rows.csv:3: level: '6'
+		x,7,2,40,100,unit,aligned,1, rows.csv:3: level: '7'
 		x,0,2,40,101,unit,aligned,1, rows.csv:3: read_pct: '101'
 		x,0,2,40,100,unit,aligned,1,50 either depth or p90_target_ms
 		x,0,2,40,100,,aligned,1, sizes is empty
@@ -170,7 +170,7 @@ write_experiment() {
 		colour = red|unknown key 'colour'
 		depth = 0|depth: '0' is less than 1
 		series = fast|series: 'fast' needs a [set fast]
-		across = level: 5, 6|across: 'level: 5, 6' has '6'
+		across = level: 5, 7|across: 'level: 5, 7' has '7'
 		plot = speed|plot: 'speed' is not cdf
 	EOF
 	write_experiment '[experiment]' 'version = 2'

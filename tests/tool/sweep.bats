@@ -22,11 +22,11 @@ table() {
 }
 
 @test "each point of a grid is what predict says, on any number of threads" {
-	local grid=("${SWEEP[@]}" --requests 2000 --reads 50% --vary "level=01,5" --vary depth=1..4)
+	local grid=("${SWEEP[@]}" --requests 2000 --reads 50% --vary "level=01,6,5" --vary depth=1..4)
 
 	raidsim "${grid[@]}" --csv --jobs 1 >one.csv
 	raidsim "${grid[@]}" --csv --jobs 5 | cmp - one.csv
-	[[ $(cut -d , -f 1,2 one.csv | xargs) == "level,depth 01,1 01,2 01,4 5,1 5,2 5,4" ]]
+	[[ $(cut -d , -f 1,2 one.csv | xargs) == "level,depth 01,1 01,2 01,4 6,1 6,2 6,4 5,1 5,2 5,4" ]]
 	result predict "${DISKS[@]}" --requests 2000 --reads 50% --level 01 --depth 4
 	mean_ms=$(figure .mean_ms)
 	result "${grid[@]}"

@@ -9,7 +9,8 @@ load array
 
 @test "a bad table is refused with its own reason, and nothing is written" {
 	disks 3 2M
-	refused "level" array 6 8 "0 1 2" volatile
+	refused "level must be" array 7 8 "0 1 2" volatile
+	refused "at least 4 members" array 6 8 "0 1 2" volatile
 	refused "multiple of 4 KiB" array 5 12 "0 1 2" volatile
 	refused "even number" array 10 8 "0 1 2" volatile
 	refused "unknown option" array 5 8 "0 1 2" volatile fast

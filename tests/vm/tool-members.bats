@@ -35,6 +35,29 @@ stopped_array() {
 	nothing_left
 }
 
+@test "level 6 through the verbs: it can spare two members, and a scrub names a wrong one" {
+	ram_members 7 2M
+	raidsim create a -q --level 6 --unit 16K --assume-clean /dev/ram[0-4]
+	fill
+	raidsim set a --write-policy rmw
+	scribble /dev/ram2 256 3
+	holds '.mismatches == 3 and .wrong_members == "2"' scrub a --repair --wait
+	holds '.mismatches == 0 and .wrong_members == "none"' scrub a --wait
+	raidsim fail a 0
+	raidsim fail a 3
+	refused "would lose data" fail a 1
+	intact
+	raidsim replace a 0 /dev/ram5
+	raidsim spare a /dev/ram6
+	raidsim wait a
+	says "level 6*" raidsim status a
+	state_is healthy
+	raidsim remove a
+	refused "too few members for level 6" assemble a /dev/ram[56]
+	says "is degraded" raidsim assemble a /dev/ram{6,2,5}
+	intact
+}
+
 @test "assemble refuses strangers, damage and too few members, before any write" {
 	ram_members 6 2M
 	stopped_array 0 /dev/ram3
