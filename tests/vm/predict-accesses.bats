@@ -13,12 +13,19 @@ CROWDED="--rate 0.2 --batch 5 --sequential 60% --reads 30% --span 1M --sizes 4K/
 # Longer than a request may be, and than a pass.
 LONG="--rate 0.03 --batch 2 --reads 40% --span 40M --sizes 1500K/2:5M/1:13M/1 --requests 12"
 
+FEATURES=/sys/kernel/debug/sched/features
+
+# Pieces that get their locks at one moment go to several workers.  Those keep their order only
+# if one that wakes does not preempt the one that woke it.
 setup() {
+	[[ -e $FEATURES ]] || mount -t debugfs debugfs /sys/kernel/debug
+	echo NO_WAKEUP_PREEMPTION >$FEATURES
 	export RAIDSIM_DATA=$top
 	echo 8 >/proc/sys/vm/nr_hugepages
 }
 
 teardown() {
+	echo WAKEUP_PREEMPTION >$FEATURES
 	echo 0 >/proc/sys/vm/nr_hugepages
 	clean_up
 }
