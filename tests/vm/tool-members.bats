@@ -88,7 +88,8 @@ stopped_array() {
 	raidsim remove a
 	refused "each ran without the other" assemble a "${members[@]}"
 	raidsim assemble a /dev/ram1
-	raidsim replace a 0 /dev/ram0
+	refused "/dev/ram0 * has run apart from the running a" replace a 0 /dev/ram0
+	raidsim replace a 0 /dev/ram0 --force
 	raidsim wait a
 	raidsim fail a 1
 	intact

@@ -3,6 +3,7 @@
 
 #include <sys/stat.h>
 
+#include "dm/array/former.h"
 #include "dm/array/reload.h"
 #include "dm/array/subdev.h"
 #include "dm/device.h"
@@ -15,7 +16,7 @@ static const struct option_spec new_specs[] = {
 	{ "throwaway", OPTION_FLAG(struct member_new, throwaway),
 	  .help = "in place of DEVICE, use memory, or nothing if the array was made with --null" },
 	{ "force", OPTION_FLAG(struct member_new, force),
-	  .help = "overwrite a filesystem, partition table or RAID" },
+	  .help = "overwrite a filesystem, partition table, RAID or newer member" },
 	{}
 };
 
@@ -91,23 +92,12 @@ int member_fail(const char *array, unsigned int index, bool force)
 	return mapper_message(status.name, NULL, "fail %u", index);
 }
 
-static bool is_own_member(const struct status *status, const char *path)
-{
-	__autofree char *uuid = NULL;
-	struct rs_super super;
-
-	if (signature_read_super(path, &super) != RS_SUPER_VALID)
-		return false;
-	for (unsigned int i = 0; i < RS_UUID_BYTES; i++)
-		alloc_append(&uuid, "%02x", super.identity.uuid[i]);
-	return !strcmp(uuid, status->uuid);
-}
-
 static int check_newcomer(const struct reload *reload, const struct device *device, bool force)
 {
 	const struct status *status = &reload->status;
 	const u64 sectors = line_member_sectors(&reload->line, status->sectors);
 	const u32 block_bytes = device_block_bytes(status->dev);
+	struct rs_super super;
 
 	if (device->sectors < sectors)
 		return error_report("%s is too small: it has %llu sectors (%s), and a member of %s "
@@ -119,7 +109,11 @@ static int check_newcomer(const struct reload *reload, const struct device *devi
 		return error_report("%s has %u-byte sectors, and %s needs members that take "
 				    "%u-byte ones",
 				    device->path, device->block_bytes, status->name, block_bytes);
-	return force || is_own_member(status, device->path) ? 0 : device_check_blank(device->path);
+	if (force)
+		return 0;
+	if (former_read(status, device->path, &super))
+		return former_check_expendable(status, device->path, &super);
+	return device_check_blank(device->path);
 }
 
 /* Makes a spec match the members that the tool stacked.  *@options is to be freed. */
@@ -171,19 +165,34 @@ static bool is_same_device(const char *path, const char *other)
 	return !stat(path, &a) && !stat(other, &b) && S_ISBLK(a.st_mode) && a.st_rdev == b.st_rdev;
 }
 
-/* The same device comes back as good as new. */
-static int reuse_device(const struct status *status, unsigned int index, dev_t *dev)
+static int mend_disk(const struct status_member *member)
 {
-	const struct status_member *member = &status->members[index];
-
-	*dev = member->dev;
-	if (is_working(member) && mapper_message(status->name, NULL, "fail %u", index))
-		return ERROR_FAILURE;
 	if (!*member->disk)
 		return 0;
-	if (mapper_message(member->disk, NULL, "clear"))
+	return mapper_message(member->disk, NULL, "clear") ?:
+		       mapper_message(member->disk, NULL, "power on");
+}
+
+/* The same device comes back as good as new.  One that has failed is mended first, to be read. */
+static int reuse_device(const struct status *status, unsigned int index, bool force, dev_t *dev)
+{
+	const struct status_member *member = &status->members[index];
+	struct rs_super super;
+
+	*dev = member->dev;
+	if (is_working(member)) {
+		if (!force && member->state == RS_MEMBER_IN_SYNC && status->lost_sectors)
+			return error_report("%s has lost sectors, so the others may not hold all "
+					    "that %s does; use another device, or --force to "
+					    "overwrite it",
+					    status->name, member->device);
+		return mapper_message(status->name, NULL, "fail %u", index) ?: mend_disk(member);
+	}
+	if (mend_disk(member))
 		return ERROR_FAILURE;
-	return mapper_message(member->disk, NULL, "power on");
+	if (force || !former_read(status, member->device, &super))
+		return 0;
+	return former_check_expendable(status, member->device, &super);
 }
 
 static int check_redundant(const struct status *status)
@@ -214,7 +223,7 @@ static int swap_member(struct reload *reload, unsigned int index, const char *pa
 	if (reload_check_ready(reload, BIT_ULL(index)))
 		return ERROR_FAILURE;
 	if (path && is_same_device(path, old->device))
-		result = reuse_device(status, index, dev);
+		result = reuse_device(status, index, force, dev);
 	else
 		result = add_device(reload, index, path, force, dev);
 	if (result || (*old->disk && mapper_message(old->disk, NULL, "release")))
