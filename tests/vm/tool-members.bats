@@ -166,6 +166,7 @@ stopped_array() {
 @test "wait gives up at its time-out, and fails if the rebuild lost data" {
 	raidsim create a --ram 3x9M --sync-rate 4K --faults
 	raidsim fault a 0 bad-sectors permanent range 8M+4K
+	raidsim fail a 2
 	says "a rebuild runs" raidsim replace a 2 --throwaway
 	refused "the rebuild of a is *% done after 100 ms" wait a --timeout 100ms
 	raidsim set a --sync-rate 0

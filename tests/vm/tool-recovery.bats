@@ -24,3 +24,34 @@ load lib/tool
 	raidsim fail a 1 --force
 	refused "was member 0, and may have the only copy" spare a /dev/ram0
 }
+
+@test "a working member is copied, so that bad sectors on two members lose nothing" {
+	ram_members 4 2M
+	raidsim create a --assume-clean --faults --sync-rate 4K /dev/ram[0-2]
+	fill
+	raidsim fault a 0 bad-sectors range 2064+8
+	raidsim fault a 1 bad-sectors range 2560+64
+	raidsim replace a 1 /dev/ram3
+	state_is "healthy * replacing 1="
+	refused "member 1 of a is being replaced" replace a 2 --throwaway
+	raidsim set a --sync-rate 0
+	raidsim wait a --release
+	holds '.lost_sectors == 0 and .members[1].device == "/dev/ram3"' status a
+	intact
+	raidsim create b --force --level 0 /dev/ram1
+}
+
+@test "replace takes an idle spare or a replaced device, and fills a vacancy first" {
+	ram_members 4 2M
+	raidsim create a --level 1 --assume-clean /dev/ram[0-2]
+	fill
+	raidsim spare a /dev/ram3
+	raidsim replace a 0 /dev/ram3
+	eventually state_is "healthy 3 1:3 in-sync"
+	raidsim replace a 1 /dev/ram0
+	raidsim wait a --release
+	raidsim fail a 2
+	refused "while member 2 is failed; replace that one first" replace a 0 /dev/ram1
+	raidsim fail a 0
+	intact
+}

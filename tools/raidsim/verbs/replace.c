@@ -22,8 +22,9 @@ const struct verb verb_replace = {
 	.max_operands = 3,
 	.summary = "put another device in a member's place, and rebuild it",
 	.description =
-		"DEVICE may be the member's own, which is then rid of its faults.  It gets the\n"
-		"disk model of the others.  'raidsim wait' follows the rebuild.",
+		"A member that is in sync stays in use until DEVICE has all of its data.  DEVICE\n"
+		"gets the disk model of the others.  It may be an idle spare, or the member's\n"
+		"own, which is then rid of its faults.  'raidsim wait' follows the rebuild.",
 	.example = "raidsim replace test 2 /dev/sdg\n"
 		   "raidsim replace test 2 --throwaway",
 	.options = options,

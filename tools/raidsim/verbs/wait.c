@@ -1,27 +1,52 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include "dm/array/member.h"
 #include "dm/array/status.h"
 #include "util/units.h"
 #include "verbs/verb.h"
 
 struct settings {
 	u64 timeout_ns;
+	bool release;
 };
 
 static const struct option_spec specs[] = {
 	{ "timeout", OPTION_TIME(struct settings, timeout_ns),
 	  .help = "give up after this long (default never)" },
+	{ "release", OPTION_FLAG(struct settings, release),
+	  .help = "then let go of the devices that have been replaced" },
 	{},
 };
 
 static const struct option_group group = { "Waiting", specs };
 static const struct option_use options[] = { { &group, 0 }, {} };
 
+static int note_held(const struct status *status)
+{
+	char path[MAPPER_PATH_SIZE];
+
+	for (u32 i = 0; i < status->table.geo.members; i++) {
+		if (!status_holds_replaced(status, i))
+			continue;
+		if (status_device_path(status, status->members[i].replaced, path))
+			return ERROR_FAILURE;
+		error_note("%s has been replaced; 'raidsim wait %s --release' lets go of it", path,
+			   status->name);
+	}
+	return 0;
+}
+
 static int run(void *context, int argc, char **argv)
 {
 	const struct settings *const settings = context;
 	struct status status;
+	bool release;
 
-	if (status_wait(argv[0], settings->timeout_ns, &status))
+	if (status_read(argv[0], &status))
+		return ERROR_FAILURE;
+	/* Not unasked after a failure, since the counters are evidence, and would restart. */
+	release = settings->release || status_replacing(&status) >= 0;
+	if (status_wait(argv[0], settings->timeout_ns, &status) ||
+	    (release ? member_release_replaced(argv[0], NULL) : note_held(&status)))
 		return ERROR_FAILURE;
 	if (status.state == RS_FAILED)
 		return error_report("%s has failed: it lost more members than it can do without",

@@ -2,6 +2,7 @@
 #include "dm/array/member.h"
 
 #include <sys/stat.h>
+#include <sys/sysmacros.h>
 
 #include "dm/array/former.h"
 #include "dm/array/reload.h"
@@ -137,6 +138,44 @@ static int copy_fellows(const struct status *status, struct subdev_spec *spec, c
 	return 0;
 }
 
+static bool is_same_device(const char *path, const char *other)
+{
+	struct stat a, b;
+
+	return !stat(path, &a) && !stat(other, &b) && S_ISBLK(a.st_mode) && a.st_rdev == b.st_rdev;
+}
+
+/* Whether @path is @dev, or what the tool stacked @dev on. */
+static bool is_named(const struct status *status, dev_t dev, const char *path)
+{
+	char own[MAPPER_PATH_SIZE];
+
+	if (!dev || !path)
+		return false;
+	device_path(dev, own);
+	return is_same_device(path, own) ||
+	       (!status_device_path(status, dev, own) && is_same_device(path, own));
+}
+
+/* A replaced device stays open until the next table, which leaves it out. */
+static int release_replaced(const struct reload *reload, const char *path)
+{
+	const struct status *status = &reload->status;
+
+	for (u32 i = 0; i < status->table.geo.members; i++)
+		if (status_holds_replaced(status, i) &&
+		    (!path || is_named(status, status->members[i].replaced, path)))
+			return reload_check_ready(reload, 0) ?: reload_commit(reload);
+	return 0;
+}
+
+int member_release_replaced(const char *array, const char *path)
+{
+	struct reload *reload = reload_begin(array);
+
+	return reload ? reload_end(reload, release_replaced(reload, path)) : ERROR_FAILURE;
+}
+
 /* Checks, wipes and stacks a new device.  A NULL @path is a throwaway. */
 static int add_device(const struct reload *reload, unsigned int slot, const char *path, bool force,
 		      dev_t *dev)
@@ -156,13 +195,6 @@ static int add_device(const struct reload *reload, unsigned int slot, const char
 		return ERROR_FAILURE;
 	*dev = device.dev;
 	return subdev_build(&spec, slot, dev);
-}
-
-static bool is_same_device(const char *path, const char *other)
-{
-	struct stat a, b;
-
-	return !stat(path, &a) && !stat(other, &b) && S_ISBLK(a.st_mode) && a.st_rdev == b.st_rdev;
 }
 
 static int mend_disk(const struct status_member *member)
@@ -202,27 +234,52 @@ static int check_redundant(const struct status *status)
 	return error_report("%s is level 0, which has nothing to rebuild from", status->name);
 }
 
+static int add_spare(struct reload *reload, unsigned int slot, const char *path, bool force)
+{
+	struct rs_table *table = &reload->line.table;
+
+	if (check_redundant(&reload->status) || reload_check_ready(reload, 0))
+		return ERROR_FAILURE;
+	if (table->nr_spares == RS_MAX_SPARES)
+		return error_report("%s has %d spares, and can take no more", reload->status.name,
+				    RS_MAX_SPARES);
+	if (add_device(reload, slot, path, force, &reload->line.spares[table->nr_spares]))
+		return ERROR_FAILURE;
+	table->nr_spares++;
+	return reload_commit(reload);
+}
+
+/* The member stays in use until a spare, new or idle, has all of its data. */
+static int copy_member(struct reload *reload, unsigned int index, const char *path, bool force)
+{
+	const struct line *line = &reload->line;
+	struct status now;
+	u32 spare = 0;
+
+	while (spare < line->table.nr_spares &&
+	       !is_named(&reload->status, line->spares[spare], path))
+		spare++;
+	if ((spare == line->table.nr_spares && add_spare(reload, index, path, force)) ||
+	    status_read(reload->status.name, &now))
+		return ERROR_FAILURE;
+	/* If the member has failed meanwhile, a spare has taken over by itself. */
+	if (now.members[index].dev == line->spares[spare])
+		return 0;
+	return mapper_message(now.name, NULL, "replace %u %u:%u", index, major(line->spares[spare]),
+			      minor(line->spares[spare]));
+}
+
+/* The member leaves at once, and is rebuilt from the others. */
 static int swap_member(struct reload *reload, unsigned int index, const char *path, bool force)
 {
 	const struct status *status = &reload->status;
-	const char *need = "the members that it would be rebuilt from are not in sync";
-	const struct status_member *old;
-	dev_t *dev;
+	const struct status_member *old = &status->members[index];
+	dev_t *dev = &reload->line.members[index];
 	int result;
-
-	if (member_check_index(status, index) || check_redundant(status))
-		return ERROR_FAILURE;
-	old = &status->members[index];
-	dev = &reload->line.members[index];
-	if (is_covered(status, index))
-		need = why_needed(status, index);
-	if (need)
-		return error_report("cannot replace member %u of %s, as %s", index, status->name,
-				    need);
 
 	if (reload_check_ready(reload, BIT_ULL(index)))
 		return ERROR_FAILURE;
-	if (path && is_same_device(path, old->device))
+	if (is_named(status, old->dev, path))
 		result = reuse_device(status, index, force, dev);
 	else
 		result = add_device(reload, index, path, force, dev);
@@ -232,34 +289,71 @@ static int swap_member(struct reload *reload, unsigned int index, const char *pa
 	return reload_commit(reload);
 }
 
-int member_replace(const char *array, unsigned int index, const char *path, bool force)
+/* The first member that is failed or missing, or -1. */
+static int find_vacancy(const struct status *status)
 {
-	struct reload *reload = reload_begin(array);
-
-	return reload ? reload_end(reload, swap_member(reload, index, path, force)) : ERROR_FAILURE;
+	for (u32 i = 0; i < status->table.geo.members; i++)
+		if (!is_working(&status->members[i]))
+			return (int)i;
+	return -1;
 }
 
-static int add_spare(struct reload *reload, const char *path, bool force)
+static int replace_member(struct reload *reload, unsigned int index, const char *path, bool force)
 {
-	struct rs_table *table = &reload->line.table;
+	const struct status *status = &reload->status;
+	const char *need = "the members that it would be rebuilt from are not in sync";
+	const int vacancy = find_vacancy(status), busy = status_replacing(status);
+	const struct status_member *old;
+	bool copyable;
 
-	if (check_redundant(&reload->status) || reload_check_ready(reload, 0))
+	if (member_check_index(status, index) || check_redundant(status))
 		return ERROR_FAILURE;
-	if (table->nr_spares == RS_MAX_SPARES)
-		return error_report("%s has %d spares, and can take no more", reload->status.name,
-				    RS_MAX_SPARES);
-	if (add_device(reload, table->geo.members, path, force,
-		       &reload->line.spares[table->nr_spares]))
+	old = &status->members[index];
+	if (busy >= 0 && old->state == RS_MEMBER_IN_SYNC)
+		return error_report("member %d of %s is being replaced; 'raidsim wait %s' first",
+				    busy, status->name, status->name);
+	copyable = old->state == RS_MEMBER_IN_SYNC && !is_named(status, old->dev, path) &&
+		   !reload_may_hang(old);
+	if (copyable && vacancy < 0)
+		return copy_member(reload, index, path, force);
+
+	if (is_covered(status, index))
+		need = why_needed(status, index);
+	if (need)
+		return error_report("cannot replace member %u of %s, as %s", index, status->name,
+				    need);
+	/* A spare would go to the vacancy, where it is needed more. */
+	if (copyable && !force)
+		return error_report("member %u of %s cannot be copied while member %d is %s; "
+				    "replace that one first, or use --force to drop member %u and "
+				    "rebuild it from the others",
+				    index, status->name, vacancy,
+				    rs_member_state_names[status->members[vacancy].state], index);
+	return swap_member(reload, index, path, force);
+}
+
+/* The device to be brought in may be one that the array has replaced, and still holds. */
+static struct reload *begin_with(const char *array, const char *path)
+{
+	return path && member_release_replaced(array, path) ? NULL : reload_begin(array);
+}
+
+int member_replace(const char *array, unsigned int index, const char *path, bool force)
+{
+	struct reload *reload = begin_with(array, path);
+
+	if (!reload)
 		return ERROR_FAILURE;
-	table->nr_spares++;
-	return reload_commit(reload);
+	return reload_end(reload, replace_member(reload, index, path, force));
 }
 
 int member_add_spare(const char *array, const char *path, bool force)
 {
-	struct reload *reload = reload_begin(array);
+	struct reload *reload = begin_with(array, path);
 
-	return reload ? reload_end(reload, add_spare(reload, path, force)) : ERROR_FAILURE;
+	if (!reload)
+		return ERROR_FAILURE;
+	return reload_end(reload, add_spare(reload, reload->line.table.geo.members, path, force));
 }
 
 static int wrap(const struct subdev_spec *spec, unsigned int slot, dev_t *dev)

@@ -32,6 +32,12 @@ int member_replace(const char *array, unsigned int index, const char *path, bool
 int member_add_spare(const char *array, const char *path, bool force);
 
 /*
+ * Closes the devices that spares have replaced, if @path is NULL or one of them.  That
+ * takes a reload, which restarts the array's counters.
+ */
+int member_release_replaced(const char *array, const char *path);
+
+/*
  * The name, to be freed, of the raidsim-disk under a member.  If there is none, one
  * is slipped in, by a reload that restarts the array's counters.  NULL after reporting why.
  */

@@ -27,18 +27,15 @@ struct reload *reload_begin(const char *array)
 	return reload;
 }
 
-static int check_no_hang(const struct status *status, unsigned int index)
+bool reload_may_hang(const struct status_member *member)
 {
 	__autofree struct disk_fault *faults = NULL;
-	const int count = disk_list_faults(status->members[index].disk, &faults);
+	const int count = member->disk_status.faults ? disk_list_faults(member->disk, &faults) : 0;
 
 	for (int i = 0; i < count; i++)
 		if (text_after(faults[i].words, rs_fault_modes[RS_FAULT_HANG].name))
-			return error_report(
-				"member %u of %s is set to hang, and would hold this up; "
-				"run 'raidsim fault %s %u release' first",
-				index, status->name, status->name, index);
-	return min(count, 0);
+			return true;
+	return false;
 }
 
 int reload_check_ready(const struct reload *reload, u64 leaving)
@@ -49,9 +46,11 @@ int reload_check_ready(const struct reload *reload, u64 leaving)
 		return error_report("%s is suspended; run 'dmsetup resume %s' first", status->name,
 				    status->name);
 	for (u32 i = 0; i < status->table.geo.members; i++)
-		if (!(leaving & BIT_ULL(i)) && status->members[i].disk_status.faults &&
-		    check_no_hang(status, i))
-			return ERROR_FAILURE;
+		if (!(leaving & BIT_ULL(i)) && reload_may_hang(&status->members[i]))
+			return error_report(
+				"member %u of %s is set to hang, and would hold this up; "
+				"run 'raidsim fault %s %u release' first",
+				i, status->name, status->name, i);
 	return 0;
 }
 

@@ -14,6 +14,8 @@ struct reload {
 
 /* Keeps other changes, and Ctrl-C, out until reload_end().  NULL after reporting why. */
 struct reload *reload_begin(const char *array);
+/* Whether the member has a fault that holds requests. */
+bool reload_may_hang(const struct status_member *member);
 /* Refuses while a member, other than those in the set @leaving, may hold up a reload. */
 int reload_check_ready(const struct reload *reload, u64 leaving);
 /* Loads the edited table, which restarts the array's counters. */

@@ -23,6 +23,21 @@ static const char *next_word(char **rest)
 	return strsep(rest, " ") ?: "";
 }
 
+/* The device that a list such as "0=8:16,2=8:48" has for a member, or 0. */
+static dev_t listed_device(const char *list, u32 index)
+{
+	__autofree char *copy = alloc_string(list);
+	__autofree char *prefix = alloc_printf("%u=", index);
+
+	for (char *rest = copy; rest;) {
+		const char *number = text_after(strsep(&rest, ","), prefix);
+
+		if (number)
+			return device_parse_number(number);
+	}
+	return 0;
+}
+
 static void take_pair(struct status *status, const char *name, const char *value)
 {
 	const struct {
@@ -43,6 +58,12 @@ static void take_pair(struct status *status, const char *name, const char *value
 		{ "uuid", .word = status->uuid },
 	};
 
+	for (u32 i = 0; i < status->table.geo.members; i++) {
+		if (!strcmp(name, "replacing"))
+			status->members[i].replacement = listed_device(value, i);
+		else if (!strcmp(name, "replaced"))
+			status->members[i].replaced = listed_device(value, i);
+	}
 	for (size_t i = 0; i < ARRAY_SIZE(pairs); i++) {
 		if (strcmp(pairs[i].name, name) != 0)
 			continue;
@@ -136,6 +157,42 @@ u64 status_lost_members(const struct status *status)
 		if (status->members[i].state != RS_MEMBER_IN_SYNC)
 			lost |= BIT_ULL(i);
 	return lost;
+}
+
+int status_replacing(const struct status *status)
+{
+	for (u32 i = 0; i < status->table.geo.members; i++)
+		if (status->members[i].replacement)
+			return (int)i;
+	return -1;
+}
+
+bool status_holds_replaced(const struct status *status, unsigned int index)
+{
+	const dev_t old = status->members[index].replaced;
+	__autofree char *user = old ? device_describe_user(old) : NULL;
+	const char *holder = text_after(user ?: "", "in use by " MAPPER_DIRECTORY);
+	struct line line;
+
+	if (!holder || strcmp(holder, status->name) != 0 || line_read(status->name, &line))
+		return false;
+	/* It may have been given to the array again. */
+	for (u32 i = 0; i < line.table.nr_spares; i++)
+		if (line.spares[i] == old)
+			return false;
+	for (u32 i = 0; i < line.table.geo.members; i++)
+		if (status->members[i].dev == old)
+			return false;
+	return true;
+}
+
+int status_device_path(const struct status *status, dev_t dev, char path[MAPPER_PATH_SIZE])
+{
+	struct status_member member = { .dev = dev };
+	const int result = look_below(status->name, &member);
+
+	memcpy(path, member.device, MAPPER_PATH_SIZE);
+	return result;
 }
 
 /* Polls, since the bar needs progress, which raises no event. */

@@ -18,6 +18,8 @@ struct status_member {
 	char device[MAPPER_PATH_SIZE]; /* as the user knows it, below a disk of ours; or "" */
 	char disk[MAPPER_NAME_SIZE]; /* the raidsim-disk that is the member, or "" */
 	struct disk_status disk_status;
+	dev_t replacement; /* the spare that it is being copied to, or 0 */
+	dev_t replaced; /* the device that it took over from, or 0 */
 };
 
 struct status {
@@ -55,6 +57,15 @@ int status_wait(const char *name, u64 timeout_ns, struct status *status);
 
 /* The members that are not wholly in sync, as a set. */
 u64 status_lost_members(const struct status *status);
+
+/* The member that is being copied to a spare, or -1. */
+int status_replacing(const struct status *status);
+
+/* Whether the array still has open the device that a member took over from. */
+bool status_holds_replaced(const struct status *status, unsigned int index);
+
+/* The path that the user knows for one of the array's devices. */
+int status_device_path(const struct status *status, dev_t dev, char path[MAPPER_PATH_SIZE]);
 
 /* Tells a person, in a note, what a new or changed array is and does. */
 int status_announce(const char *name);
