@@ -55,3 +55,29 @@ load lib/tool
 	raidsim fail a 0
 	intact
 }
+
+# Usage: sectors_written DEVICE
+sectors_written() {
+	awk '{ print $7 }' "/sys/block/${1#/dev/}/stat"
+}
+
+@test "a member that returns is caught up, after a restart too, unless --full" {
+	loop_members 2 33M
+	raidsim create a --level 1 --assume-clean "${members[@]}"
+	for how in "" restart --full; do
+		sleep 12 # until the bitmap is clean
+		raidsim fail a 1
+		rm -f $DATA
+		fill
+		if [[ $how == restart ]]; then
+			raidsim remove a
+			raidsim assemble a "${members[0]}"
+		fi
+		before=$(sectors_written "${members[1]}")
+		raidsim replace a 1 "${members[1]}" ${how#restart}
+		raidsim wait a
+		copied_mib=$((($(sectors_written "${members[1]}") - before) / 2048))
+		if [[ $how == --full ]]; then ((copied_mib >= 31)); else ((copied_mib <= 12)); fi
+		dd if="${members[1]}" bs=1M skip=1 count=1 iflag=direct status=none | cmp - $DATA
+	done
+}

@@ -204,7 +204,7 @@ static int start_step(struct player *player, const struct scenario_step *step)
 		return member_fail(player->array, member, force);
 	case SCENARIO_REPLACE:
 		return end_effects(player, NULL, step->members) ?:
-			       member_replace(player->array, member, step->argument, force);
+			       member_replace(player->array, member, step->argument, force, false);
 	case SCENARIO_SPARE:
 		return member_add_spare(player->array, step->argument, force);
 	case SCENARIO_SET:

@@ -3,7 +3,14 @@
 #include "dm/array/status.h"
 #include "verbs/verb.h"
 
-static const struct option_use options[] = { { &member_new_group, 0 }, {} };
+static const struct option_spec specs[] = {
+	{ "full", OPTION_FLAG(struct member_new, full),
+	  .help = "rebuild all of a member that returns, not only what it missed" },
+	{},
+};
+
+static const struct option_group group = { "Rebuilding", specs };
+static const struct option_use options[] = { { &member_new_group, 0 }, { &group, 0 }, {} };
 
 static int run(void *context, int argc, char **argv)
 {
@@ -12,7 +19,8 @@ static int run(void *context, int argc, char **argv)
 
 	if (member_parse_index(argv[1], &index) || member_check_new(new, argv[2]))
 		return ERROR_USAGE;
-	return member_replace(argv[0], index, argv[2], new->force) ?: status_announce(argv[0]);
+	return member_replace(argv[0], index, argv[2], new->force, new->full) ?:
+		       status_announce(argv[0]);
 }
 
 const struct verb verb_replace = {

@@ -176,9 +176,21 @@ int member_release_replaced(const char *array, const char *path)
 	return reload ? reload_end(reload, release_replaced(reload, path)) : ERROR_FAILURE;
 }
 
-/* Checks, wipes and stacks a new device.  A NULL @path is a throwaway. */
+/* Whether @path was this member, and has not been put to another use since. */
+static bool is_returning(const struct status *status, unsigned int index, const char *path)
+{
+	struct rs_super super;
+
+	return path && !is_working(&status->members[index]) && former_read(status, path, &super) &&
+	       super.role == index;
+}
+
+/*
+ * Checks, wipes and stacks a new device.  A NULL @path is a throwaway.  With @keep, a
+ * member that returns to @slot keeps its metadata, which tells what it has missed.
+ */
 static int add_device(const struct reload *reload, unsigned int slot, const char *path, bool force,
-		      dev_t *dev)
+		      bool keep, dev_t *dev)
 {
 	struct subdev_spec spec = {
 		.array = reload->status.name,
@@ -191,7 +203,9 @@ static int add_device(const struct reload *reload, unsigned int slot, const char
 		return ERROR_FAILURE;
 	if (path && (device_lock(reload->lock_fd, &path, 1) || device_inspect(path, &device) ||
 		     check_newcomer(reload, &device, force) || interrupt_check() ||
-		     device_drop_partitions(&device) || signature_wipe(path)))
+		     device_drop_partitions(&device)))
+		return ERROR_FAILURE;
+	if (path && !(keep && is_returning(&reload->status, slot, path)) && signature_wipe(path))
 		return ERROR_FAILURE;
 	*dev = device.dev;
 	return subdev_build(&spec, slot, dev);
@@ -243,7 +257,7 @@ static int add_spare(struct reload *reload, unsigned int slot, const char *path,
 	if (table->nr_spares == RS_MAX_SPARES)
 		return error_report("%s has %d spares, and can take no more", reload->status.name,
 				    RS_MAX_SPARES);
-	if (add_device(reload, slot, path, force, &reload->line.spares[table->nr_spares]))
+	if (add_device(reload, slot, path, force, false, &reload->line.spares[table->nr_spares]))
 		return ERROR_FAILURE;
 	table->nr_spares++;
 	return reload_commit(reload);
@@ -270,10 +284,12 @@ static int copy_member(struct reload *reload, unsigned int index, const char *pa
 }
 
 /* The member leaves at once, and is rebuilt from the others. */
-static int swap_member(struct reload *reload, unsigned int index, const char *path, bool force)
+static int swap_member(struct reload *reload, unsigned int index, const char *path, bool force,
+		       bool full)
 {
 	const struct status *status = &reload->status;
 	const struct status_member *old = &status->members[index];
+	const bool catch_up = !force && !full && !is_working(old);
 	dev_t *dev = &reload->line.members[index];
 	int result;
 
@@ -282,9 +298,11 @@ static int swap_member(struct reload *reload, unsigned int index, const char *pa
 	if (is_named(status, old->dev, path))
 		result = reuse_device(status, index, force, dev);
 	else
-		result = add_device(reload, index, path, force, dev);
+		result = add_device(reload, index, path, force, catch_up, dev);
 	if (result || (*old->disk && mapper_message(old->disk, NULL, "release")))
 		return ERROR_FAILURE;
+	if (catch_up && is_returning(status, index, path))
+		line_set(&reload->line, RS_OPT_CATCH_UP, 1);
 	reload->line.table.rebuild |= BIT_ULL(index);
 	return reload_commit(reload);
 }
@@ -298,7 +316,8 @@ static int find_vacancy(const struct status *status)
 	return -1;
 }
 
-static int replace_member(struct reload *reload, unsigned int index, const char *path, bool force)
+static int replace_member(struct reload *reload, unsigned int index, const char *path, bool force,
+			  bool full)
 {
 	const struct status *status = &reload->status;
 	const char *need = "the members that it would be rebuilt from are not in sync";
@@ -329,7 +348,7 @@ static int replace_member(struct reload *reload, unsigned int index, const char 
 				    "rebuild it from the others",
 				    index, status->name, vacancy,
 				    rs_member_state_names[status->members[vacancy].state], index);
-	return swap_member(reload, index, path, force);
+	return swap_member(reload, index, path, force, full);
 }
 
 /* The device to be brought in may be one that the array has replaced, and still holds. */
@@ -338,13 +357,13 @@ static struct reload *begin_with(const char *array, const char *path)
 	return path && member_release_replaced(array, path) ? NULL : reload_begin(array);
 }
 
-int member_replace(const char *array, unsigned int index, const char *path, bool force)
+int member_replace(const char *array, unsigned int index, const char *path, bool force, bool full)
 {
 	struct reload *reload = begin_with(array, path);
 
 	if (!reload)
 		return ERROR_FAILURE;
-	return reload_end(reload, replace_member(reload, index, path, force));
+	return reload_end(reload, replace_member(reload, index, path, force, full));
 }
 
 int member_add_spare(const char *array, const char *path, bool force)

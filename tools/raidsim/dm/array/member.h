@@ -9,6 +9,7 @@
 /* The options of a verb that brings in a device. */
 struct member_new {
 	bool throwaway, force;
+	bool full; /* of replace alone: rebuild all of a member that returns */
 };
 
 extern const struct option_group member_new_group;
@@ -26,9 +27,10 @@ int member_fail(const char *array, unsigned int index, bool force);
 /*
  * A NULL @path is a throwaway device: one that stores nothing if the array's others
  * do not, else one in memory.  The new device gets the disk model of its fellows.
- * @force allows a device that holds data.  Neither waits for the rebuild.
+ * @force allows a device that holds data.  A member that returns is only caught up,
+ * unless @force or @full.  Neither waits for the rebuild.
  */
-int member_replace(const char *array, unsigned int index, const char *path, bool force);
+int member_replace(const char *array, unsigned int index, const char *path, bool force, bool full);
 int member_add_spare(const char *array, const char *path, bool force);
 
 /*
