@@ -256,6 +256,16 @@ static bool write_hole_forbids(const struct rs_draft *draft, const struct rs_syn
 	       !(draft->inherits && draft->handover.incomplete);
 }
 
+static void inherit_errors(struct rs_member *member, const struct rs_handover *old)
+{
+	for (u32 i = 0; i < old->nr_devices; i++) {
+		if (old->instances[i] == rs_member_instance(member)) {
+			atomic_set(&member->errors[READ], old->errors[i][READ]);
+			atomic_set(&member->errors[WRITE], old->errors[i][WRITE]);
+		}
+	}
+}
+
 /* The status may be asked for at any time, so all of it changes under the one lock. */
 static void install(const struct rs_draft *draft, struct rs_sync *sync)
 {
@@ -274,6 +284,8 @@ static void install(const struct rs_draft *draft, struct rs_sync *sync)
 	    (sync->scrub.row >= sync->base->rows || !sync->base->writable))
 		sync->scrub.state = RS_SCRUB_ABORTED;
 	atomic64_set(&members->repaired_sectors, old ? old->repaired_sectors : 0);
+	for (u32 i = 0; old && i < members->nr_devices; i++)
+		inherit_errors(&members->devices[i], old);
 
 	rs_bitmap_set_suspects(bitmap, draft->suspect);
 	bitmap_copy(bitmap->missed, draft->missed, RS_BITMAP_BITS);

@@ -117,6 +117,8 @@ static void hand_over(const struct rs_sync *sync, struct rs_handover *handover)
 		const struct rs_member *member = &members->devices[i];
 
 		handover->instances[i] = rs_member_instance(member);
+		handover->errors[i][READ] = atomic_read(&member->errors[READ]);
+		handover->errors[i][WRITE] = atomic_read(&member->errors[WRITE]);
 		handover->placements[i] =
 			(struct rs_placement){ member->index, member->id, member->failed,
 					       .joining = member->joining,

@@ -32,6 +32,7 @@ struct rs_handover {
 
 	u32 nr_devices;
 	u64 instances[RS_MAX_DEVICES];
+	u32 errors[RS_MAX_DEVICES][2];
 	struct rs_placement placements[RS_MAX_DEVICES];
 };
 

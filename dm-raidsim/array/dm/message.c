@@ -140,9 +140,10 @@ static int stats(struct rs_array *array, bool reset, char *result, unsigned int 
 static unsigned int print_ranges(const char *kind, const struct rs_bad_range *ranges, u32 count,
 				 char *result, unsigned int sz, unsigned int maxlen)
 {
-	for (u32 i = 0; i < count; i++)
-		DMEMIT("%s %u %llu %llu\n", kind, ranges[i].member, ranges[i].rows.start,
-		       ranges[i].rows.end - ranges[i].rows.start);
+	for (const struct rs_bad_range *range = ranges; range < ranges + count; range++)
+		DMEMIT("%s %lu %llu %llu\n", range->member & RS_UNREADABLE ? "unreadable" : kind,
+		       range->member & ~RS_UNREADABLE, range->rows.start,
+		       range->rows.end - range->rows.start);
 	return sz;
 }
 

@@ -28,6 +28,24 @@ static u64 suspect_sectors(const struct rs_array *array)
 		   array->base.rows);
 }
 
+static void print_errors(const struct rs_members *members, char *result, unsigned int sz,
+			 unsigned int maxlen)
+{
+	unsigned int count = 0;
+
+	DMEMIT(" errors");
+	for (u32 i = 0; i < members->base->geo.members; i++) {
+		const struct rs_member *member = members->by_role[i];
+		const u32 reads = member ? atomic_read(&member->errors[READ]) : 0;
+		const u32 writes = member ? atomic_read(&member->errors[WRITE]) : 0;
+
+		if (reads || writes)
+			DMEMIT("%c%u=%u/%u", count++ ? ',' : ' ', i, reads, writes);
+	}
+	if (!count)
+		DMEMIT(" -");
+}
+
 static void print_status(struct rs_array *array, char *result, unsigned int maxlen)
 {
 	const struct rs_members *members = &array->members;
@@ -67,6 +85,7 @@ static void print_status(struct rs_array *array, char *result, unsigned int maxl
 	}
 	if (!count)
 		DMEMIT(" -");
+	print_errors(members, result, sz, maxlen);
 }
 
 static u32 option_words(const struct rs_array *array, u64 rebuilding)

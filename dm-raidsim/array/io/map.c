@@ -191,6 +191,8 @@ static bool remapped_done(struct rs_request *request, u32 sectors, u64 latency_n
 		atomic_dec(&io->members->busy[index]);
 	}
 
+	if (unlikely(status) && status != BLK_STS_INVAL)
+		atomic_inc(&request->member->errors[!read]);
 	if (unlikely(!served)) {
 		request->member = NULL;
 		request->bio->bi_status = BLK_STS_OK;

@@ -128,11 +128,16 @@ static void access_failed(const struct rs_access *access, blk_status_t status)
 	const u64 bit = BIT_ULL(access->member->index);
 
 	/* A device may find out late that it cannot discard or zero. */
-	if (access->op > RS_OP_FLUSH && !READ_ONCE(access->member->joining))
+	if (access->op > RS_OP_FLUSH && !READ_ONCE(access->member->joining)) {
 		atomic64_or(bit, &group->failed_others);
-	else if (status == BLK_STS_INVAL && group->memory == RS_MEMORY_CALLERS && access->sectors)
+		return;
+	}
+	if (status == BLK_STS_INVAL && group->memory == RS_MEMORY_CALLERS && access->sectors) {
 		WRITE_ONCE(group->refused, true);
-	else if (access->op == RS_OP_READ)
+		return;
+	}
+	atomic_inc(&access->member->errors[access->op != RS_OP_READ]);
+	if (access->op == RS_OP_READ)
 		atomic64_or(bit, &group->failed_reads);
 	else
 		rs_members_write_error(group->members, access->member, rows_at_stake(access),

@@ -36,6 +36,7 @@ struct rs_member {
 	atomic_t abandoned; /* those that were, and are still in flight */
 	atomic_t jobs; /* sent from the host's queue, and not yet done */
 
+	atomic_t errors[2]; /* failed reads; failed writes and flushes */
 	/* Read errors that a rewrite did not cure. */
 	atomic_t bad_places;
 	u64 last_bad_row;

@@ -147,8 +147,16 @@ static bool mend_block(const struct comparison *comparison, u64 failed, struct r
 	bool mended = true;
 	u32 parity;
 
-	while (failed)
-		mended &= rs_repair_mend(comparison->buffer, rs_pop_member(&failed), rows);
+	while (failed) {
+		const u32 index = rs_pop_member(&failed);
+
+		if (rs_repair_mend(comparison->buffer, index, rows))
+			continue;
+		mended = false;
+		/* A bad range is on record already. */
+		if (!(rs_members_unreadable(meta->members, rows) & BIT_ULL(index)))
+			rs_mismatches_add(comparison->found, index | RS_UNREADABLE, rows);
+	}
 	if (mended || !meta->base->geo.parities || comparison->action != RS_RESYNC)
 		return true;
 

@@ -15,6 +15,8 @@ enum rs_action {
 };
 
 #define RS_MAX_MISMATCHES 1024
+/* Added to a range's member if the rows could be neither read nor worked out. */
+#define RS_UNREADABLE BIT(31)
 
 /* Where a scrub found members to be wrong, as far as there is room. */
 struct rs_mismatches {
