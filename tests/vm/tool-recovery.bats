@@ -81,3 +81,55 @@ sectors_written() {
 		dd if="${members[1]}" bs=1M skip=1 count=1 iflag=direct status=none | cmp - $DATA
 	done
 }
+
+@test "scrub and status say where a mismatch is, in the array and on its member" {
+	ram_members 4 2M
+	for level in 1 10 5; do
+		raidsim create a --force --level $level --unit 16K --volatile "${members[@]}"
+		# The array's own mapping is the oracle: find the block on the member.
+		printf %4096s marked | dd of=$A bs=4K seek=77 oflag=direct iflag=fullblock status=none
+		member=$((level == 5 ? 3 : level == 10 ? 3 : 0))
+		block=$(($(grep -abo marked /dev/ram$member | cut -d: -f1) / 4096))
+		scribble /dev/ram$member $block 1
+		kind=$( ((level == 5)) && echo doubtful || echo mismatch)
+		says "$kind* 616 * 8 * $member  /dev/ram$member * $((block * 8))" raidsim scrub a --wait
+		holds "any(.problems[]; . == {kind: \"$kind\", array_sector: 616, sectors: 8,
+			member: $member, device: \"/dev/ram$member\", member_sector: $((block * 8))})" status a
+		raidsim remove a
+	done
+}
+
+@test "the blocks that a rebuild lost are listed, and a scrub names the unreadable one" {
+	ram_members 4 2M
+	raidsim create a --assume-clean --faults /dev/ram[0-2]
+	fill
+	raidsim fail a 1
+	raidsim fault a 0 bad-sectors range 2064+8
+	raidsim replace a 1 /dev/ram3
+	refused "4 KiB of a could not be rebuilt" wait a
+	says "/dev/ram0, * read errors, 0 write errors*lost: 4 KiB at sector 144 of the array, sector 2064 of member 1" \
+		raidsim status a
+	holds '.tables.problems.rows | map([.kind, .array_sector, .member]) ==
+		[["lost", 144, 1], ["doubtful", 16, 0], ["unreadable", 16, 0]]' scrub a --wait
+	says $'scrub,mismatches,repaired_sectors\ndone,0,0' raidsim scrub a --wait --csv
+	for block in 2 18; do
+		run ! dd if=$A of=/dev/null bs=4K skip=$block count=1 iflag=direct
+		dd if=$DATA of=$A bs=4K skip=$block seek=$block count=1 oflag=direct status=none
+	done
+	holds '.tables.problems.rows == []' scrub a --wait
+	intact
+}
+
+@test "status shows a rebuild's pace, what a spare replaced, and errors that stay with their device" {
+	ram_members 4 9M
+	raidsim create a --level 1 --assume-clean --faults --sync-rate 100K /dev/ram[0-2]
+	raidsim fault a 0 read-error next 1
+	dd if=$A of=/dev/null bs=4K count=1 iflag=direct status=none
+	raidsim spare a /dev/ram3
+	raidsim fault a 1 write-error
+	fill
+	sleep 20
+	holds '(.members | map(.read_errors) == [1, null, null] and .[1].replaced == "/dev/ram1") and
+		(.speed_bytes_s / 102400 - 1 | fabs) < 0.1 and (.left_s - 60 | fabs) < 10' status a
+	says "rebuild: *KiB/s, * left*/dev/ram3, replaced /dev/ram1" raidsim status a
+}

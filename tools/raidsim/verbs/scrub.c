@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include <math.h>
+#include <stdlib.h>
+
+#include "dm/array/problems.h"
 #include "dm/array/status.h"
 #include "results/emit.h"
 #include "verbs/verb.h"
@@ -10,7 +14,7 @@ struct settings {
 
 static const struct option_spec specs[] = {
 	{ "repair", OPTION_FLAG(struct settings, repair),
-	  .help = "rewrite parity from the data, and copies from the lowest-numbered one" },
+	  .help = "rewrite parity from the data, and copies from the majority" },
 	{ "wait", OPTION_FLAG(struct settings, wait), .help = "wait for the end, and the count" },
 	{ "stop", OPTION_FLAG(struct settings, stop), .help = "end the scrub that is running" },
 	{},
@@ -42,7 +46,7 @@ static int start_scrub(const struct settings *settings, const char *name, struct
 	if (!status_is_idle(status))
 		return error_report("%s is busy with a %s; use --wait to scrub after it",
 				    status->name, status->action);
-	if (status_lost_members(status))
+	if (status_vacancy(status) >= 0)
 		return error_report(
 			"%s is %s, and a scrub needs every member; see 'raidsim replace'",
 			status->name, rs_array_state_names[status->state]);
@@ -55,15 +59,56 @@ static int stop_scrub(const struct status *status)
 				      error_report("no scrub of %s is running", status->name);
 }
 
+static void add_problems(struct result *result, const struct status *status,
+			 const struct problems *problems)
+{
+	struct result_table *table = result_table(result, "problems", "Problems");
+	bool doubt = false;
+
+	result_column(table, "kind", "Kind");
+	result_column(table, "array_sector", "Array sector");
+	result_column(table, "sectors", "Sectors");
+	result_column(table, "member", "Member");
+	result_column(table, "device", "Device");
+	result_column(table, "member_sector", "Member sector");
+	for (size_t i = 0; i < problems->count; i++) {
+		const struct problem *problem = &problems->items[i];
+
+		result_cell_text(table, "%s", problem_kind_names[problem->kind]);
+		result_cell(table, problem->parity ? NAN : (double)problem->array_sector);
+		result_cell(table, (double)problem->sectors);
+		result_cell(table, problem->member);
+		result_cell_text(table, "%s", status->members[problem->member].device);
+		result_cell(table, (double)problem->member_sector);
+		doubt |= problem->kind == PROBLEM_DOUBTFUL;
+	}
+	if (doubt)
+		result_note(result, "Parity has no array sector.  Doubtful data shares it with the "
+				    "problem above, and may be the cause.");
+	if (status->mismatches && status->table.geo.copies == 2)
+		result_note(result, "Of two copies either may be wrong; a repair keeps that of the "
+				    "lower-numbered member.");
+	if (!problems->complete)
+		result_note(result, "There are more problems than this list can hold.");
+}
+
 static int report(const struct settings *settings, const struct status *status,
 		  u64 rewritten_sectors)
 {
-	struct result *result = result_new("scrub", "Scrub of %s", status->name);
+	struct problems problems;
+	struct result *result;
 
+	if (problems_read(status, &problems))
+		return ERROR_FAILURE;
+	result = result_new("scrub", "Scrub of %s", status->name);
 	result_figure_text(result, "scrub", "Scrub", "%s", status->scrub);
 	result_figure(result, "mismatches", "Mismatches (4 KiB rows)", (double)status->mismatches);
 	result_figure(result, "repaired_sectors", "Unreadable sectors rewritten",
 		      (double)rewritten_sectors);
+	/* A table would take the place of the counts in CSV. */
+	if (output_format(&settings->output) != OUTPUT_CSV)
+		add_problems(result, status, &problems);
+	free(problems.items);
 	if (is_scrubbing(status))
 		result_note(result, "These are the counts so far; 'raidsim status' has the rest.");
 	else if (status->mismatches && !settings->repair)
@@ -100,7 +145,7 @@ const struct verb verb_scrub = {
 	.max_operands = 1,
 	.summary = "compare an array's parity or copies with its data",
 	.description =
-		"A scrub counts the 4 KiB rows that disagree, and rewrites what fails to read.\n"
+		"A scrub lists the 4 KiB rows that disagree, and rewrites what fails to read.\n"
 		"Mismatches are a finding, not a failure: the exit status is still 0.",
 	.example = "raidsim scrub test --wait --json\n"
 		   "raidsim scrub test --repair --wait",

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include <stdlib.h>
+
 #include "dm/array/line.h"
+#include "dm/array/problems.h"
 #include "dm/array/status.h"
 #include "files/json.h"
 #include "files/output.h"
@@ -8,7 +11,29 @@
 #include "util/units.h"
 #include "verbs/verb.h"
 
+#define PROBLEMS_SHOWN 12
+
 static const struct option_use options[] = { { &output_json_group, 0 }, {} };
+
+struct path {
+	char text[MAPPER_PATH_SIZE];
+};
+
+/* A device that was replaced may be gone by now, and then has only its number. */
+static struct path path_of(const struct status *status, dev_t dev)
+{
+	struct path path;
+
+	status_device_path(status, dev, path.text);
+	return path;
+}
+
+/* Only if there is a speed. */
+static u64 seconds_left(const struct status *status)
+{
+	return (status->total_sectors - status->done_sectors + status->speed_sectors_s - 1) /
+	       status->speed_sectors_s;
+}
 
 static void add_disk(struct json_object *object, const struct status_member *member)
 {
@@ -37,9 +62,34 @@ static void add_members(struct json_object *list, const struct status *status)
 		json_add_u64(object, "index", i);
 		json_add_text(object, "device", member->dev ? member->device : NULL);
 		json_add_text(object, "state", rs_member_state_names[member->state]);
+		if (member->read_errors || member->write_errors) {
+			json_add_u64(object, "read_errors", member->read_errors);
+			json_add_u64(object, "write_errors", member->write_errors);
+		}
+		if (member->replacement)
+			json_add_text(object, "replacement",
+				      path_of(status, member->replacement).text);
+		if (member->replaced)
+			json_add_text(object, "replaced", path_of(status, member->replaced).text);
 		if (*member->disk)
 			add_disk(json_add_object(object, "disk"), member);
 	}
+}
+
+static void add_problem(struct json_object *object, const struct status *status,
+			const struct problem *problem)
+{
+	const struct status_member *member = &status->members[problem->member];
+
+	json_add_text(object, "kind", problem_kind_names[problem->kind]);
+	if (problem->parity)
+		json_add(object, "array_sector", NULL);
+	else
+		json_add_u64(object, "array_sector", problem->array_sector);
+	json_add_u64(object, "sectors", problem->sectors);
+	json_add_u64(object, "member", problem->member);
+	json_add_text(object, "device", member->dev ? member->device : NULL);
+	json_add_u64(object, "member_sector", problem->member_sector);
 }
 
 static void add_settings(struct json_object *object, const struct rs_table *table)
@@ -56,10 +106,10 @@ static void add_settings(struct json_object *object, const struct rs_table *tabl
 	}
 }
 
-static struct json_object *to_json(const struct status *status)
+static struct json_object *to_json(const struct status *status, const struct problems *problems)
 {
 	const struct rs_geometry *geo = &status->table.geo;
-	struct json_object *object = json_new_object();
+	struct json_object *object = json_new_object(), *list;
 
 	json_add_text(object, "name", status->name);
 	json_add_text(object, "level", rs_level_names[geo->level]);
@@ -74,6 +124,11 @@ static struct json_object *to_json(const struct status *status)
 	json_add_text(object, "action", status->action);
 	json_add_u64(object, "done_sectors", status->done_sectors);
 	json_add_u64(object, "total_sectors", status->total_sectors);
+	json_add_u64(object, "speed_bytes_s", status->speed_sectors_s * SECTOR_BYTES);
+	if (status->speed_sectors_s)
+		json_add_u64(object, "left_s", seconds_left(status));
+	else
+		json_add(object, "left_s", NULL);
 	json_add_text(object, "scrub", status->scrub);
 	json_add_u64(object, "mismatches", status->mismatches);
 	json_add_u64(object, "repaired_sectors", status->repaired_sectors);
@@ -82,6 +137,10 @@ static struct json_object *to_json(const struct status *status)
 	json_add_u64(object, "spares", status->spares);
 	add_settings(json_add_object(object, "settings"), &status->table);
 	add_members(json_add_array(object, "members"), status);
+	list = json_add_array(object, "problems");
+	for (size_t i = 0; i < problems->count; i++)
+		add_problem(json_add_object(list, NULL), status, &problems->items[i]);
+	json_add_bool(object, "problems_complete", problems->complete);
 	return object;
 }
 
@@ -111,12 +170,22 @@ static void print_sectors(FILE *out, const char *label, u64 sectors, const char 
 			meaning);
 }
 
+static void print_progress(FILE *out, const struct status *status)
+{
+	fprintf(out, "  %s: %llu%% of %s a member", status->action, status_percent(status),
+		units_size(status->total_sectors * SECTOR_BYTES).text);
+	if (status->speed_sectors_s)
+		fprintf(out, ", %s/s, %s left",
+			units_size(status->speed_sectors_s * SECTOR_BYTES).text,
+			units_time(min(seconds_left(status), U64_MAX / NSEC_PER_SEC) * NSEC_PER_SEC)
+				.text);
+	fputc('\n', out);
+}
+
 static void print_health(FILE *out, const struct status *status)
 {
 	if (!status_is_idle(status))
-		fprintf(out, "  %s: %llu%% of %s a member\n", status->action,
-			status_percent(status),
-			units_size(status->total_sectors * SECTOR_BYTES).text);
+		print_progress(out, status);
 	if (strcmp(status->scrub, "none") != 0)
 		fprintf(out, "  scrub: %s, %llu mismatch%s\n", status->scrub, status->mismatches,
 			status->mismatches == 1 ? "" : "es");
@@ -127,12 +196,21 @@ static void print_health(FILE *out, const struct status *status)
 		fprintf(out, "  spares: %llu\n", status->spares);
 }
 
-static void print_member(FILE *out, const struct status_member *member, u32 index)
+static void print_member(FILE *out, const struct status *status, u32 index)
 {
+	const struct status_member *member = &status->members[index];
 	const struct disk_status *disk = &member->disk_status;
 
 	fprintf(out, "  %2u  %-10s  %s", index, rs_member_state_names[member->state],
 		member->dev ? member->device : "-");
+	if (member->read_errors || member->write_errors)
+		fprintf(out, ", %llu read error%s, %llu write error%s", member->read_errors,
+			member->read_errors == 1 ? "" : "s", member->write_errors,
+			member->write_errors == 1 ? "" : "s");
+	if (member->replaced)
+		fprintf(out, ", replaced %s", path_of(status, member->replaced).text);
+	if (member->replacement)
+		fprintf(out, ", being copied to %s", path_of(status, member->replacement).text);
 	if (*member->disk && !disk->powered)
 		fputs(", power off", out);
 	if (disk->faults)
@@ -143,7 +221,26 @@ static void print_member(FILE *out, const struct status_member *member, u32 inde
 	fputc('\n', out);
 }
 
-static void print_status(FILE *out, const struct status *status)
+static void print_problems(FILE *out, const struct problems *problems)
+{
+	for (size_t i = 0; i < min_t(size_t, problems->count, PROBLEMS_SHOWN); i++) {
+		const struct problem *problem = &problems->items[i];
+
+		fprintf(out, "  %s: %s ", problem_kind_names[problem->kind],
+			units_size(problem->sectors * SECTOR_BYTES).text);
+		if (problem->parity)
+			fputs("of parity", out);
+		else
+			fprintf(out, "at sector %llu of the array", problem->array_sector);
+		fprintf(out, ", sector %llu of member %u\n", problem->member_sector,
+			problem->member);
+	}
+	if (problems->count > PROBLEMS_SHOWN)
+		fprintf(out, "  and %zu more places, which --json lists\n",
+			problems->count - PROBLEMS_SHOWN);
+}
+
+static void print_status(FILE *out, const struct status *status, const struct problems *problems)
 {
 	__autofree char *shape = shape_describe(&status->table.geo);
 
@@ -154,19 +251,25 @@ static void print_status(FILE *out, const struct status *status)
 	print_settings(out, &status->table);
 	print_health(out, status);
 	for (u32 i = 0; i < status->table.geo.members; i++)
-		print_member(out, &status->members[i], i);
+		print_member(out, status, i);
+	print_problems(out, problems);
 }
 
-static int show_one(FILE *out, const char *name, bool json)
+/* With a @list, the JSON is added to it and not printed. */
+static int show_one(FILE *out, const char *name, bool json, struct json_object *list)
 {
+	struct problems problems;
 	struct status status;
 
-	if (status_read(name, &status))
+	if (status_read(name, &status) || problems_read(&status, &problems))
 		return ERROR_FAILURE;
-	if (json)
-		json_print(out, to_json(&status));
+	if (list)
+		json_add(list, NULL, to_json(&status, &problems));
+	else if (json)
+		json_print(out, to_json(&status, &problems));
 	else
-		print_status(out, &status);
+		print_status(out, &status, &problems);
+	free(problems.items);
 	status_warn_too_slow(&status);
 	return 0;
 }
@@ -177,7 +280,6 @@ static int show_all(FILE *out, bool json)
 	const int count = mapper_list(&devices);
 	struct json_object *list;
 	int result = 0, shown = 0;
-	struct status status;
 
 	if (count < 0)
 		return count;
@@ -185,21 +287,14 @@ static int show_all(FILE *out, bool json)
 	for (int i = 0; i < count; i++) {
 		if (strcmp(devices[i].target, MAPPER_ARRAY) != 0)
 			continue;
-		if (status_read(devices[i].name, &status)) {
+		if (shown++ && !json)
+			fputc('\n', out);
+		if (show_one(out, devices[i].name, json, list))
 			result = ERROR_FAILURE;
-			continue;
-		}
-		if (json) {
-			json_add(list, NULL, to_json(&status));
-		} else {
-			fputs(shown++ ? "\n" : "", out);
-			print_status(out, &status);
-		}
-		status_warn_too_slow(&status);
 	}
 	if (json)
 		json_print(out, list);
-	else if (!shown && !result)
+	else if (!shown)
 		error_note("no array is running");
 	return result;
 }
@@ -215,7 +310,7 @@ static int run(void *context, int argc, char **argv)
 	out = output_open(output->path);
 	if (!out)
 		return ERROR_FAILURE;
-	return output_close(out, argc ? show_one(out, argv[0], json) : show_all(out, json));
+	return output_close(out, argc ? show_one(out, argv[0], json, NULL) : show_all(out, json));
 }
 
 const struct verb verb_status = {

@@ -53,8 +53,10 @@ static int run(void *context, int argc, char **argv)
 				    status.name);
 	if (status.lost_sectors)
 		return error_report(
-			"%s of %s could not be rebuilt, and fails to read until written",
-			units_size(status.lost_sectors * SECTOR_BYTES).text, status.name);
+			"%s of %s could not be rebuilt, and fails to read until written; "
+			"'raidsim status %s' says where",
+			units_size(status.lost_sectors * SECTOR_BYTES).text, status.name,
+			status.name);
 	error_note("%s is %s", status.name, rs_array_state_names[status.state]);
 	return 0;
 }

@@ -307,21 +307,12 @@ static int swap_member(struct reload *reload, unsigned int index, const char *pa
 	return reload_commit(reload);
 }
 
-/* The first member that is failed or missing, or -1. */
-static int find_vacancy(const struct status *status)
-{
-	for (u32 i = 0; i < status->table.geo.members; i++)
-		if (!is_working(&status->members[i]))
-			return (int)i;
-	return -1;
-}
-
 static int replace_member(struct reload *reload, unsigned int index, const char *path, bool force,
 			  bool full)
 {
 	const struct status *status = &reload->status;
 	const char *need = "the members that it would be rebuilt from are not in sync";
-	const int vacancy = find_vacancy(status), busy = status_replacing(status);
+	const int vacancy = status_vacancy(status), busy = status_replacing(status);
 	const struct status_member *old;
 	bool copyable;
 

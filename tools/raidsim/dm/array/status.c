@@ -23,19 +23,31 @@ static const char *next_word(char **rest)
 	return strsep(rest, " ") ?: "";
 }
 
-/* The device that a list such as "0=8:16,2=8:48" has for a member, or 0. */
-static dev_t listed_device(const char *list, u32 index)
+static void take_item(struct status_member *member, const char *name, const char *item)
+{
+	char *end;
+
+	if (!strcmp(name, "replacing")) {
+		member->replacement = device_parse_number(item);
+	} else if (!strcmp(name, "replaced")) {
+		member->replaced = device_parse_number(item);
+	} else if (!strcmp(name, "errors")) {
+		member->read_errors = strtoull(item, &end, 10);
+		member->write_errors = strtoull(end + (*end == '/'), NULL, 10);
+	}
+}
+
+/* A value may be a list by member, such as "0=8:16,2=8:48". */
+static void take_list(struct status *status, const char *name, const char *list)
 {
 	__autofree char *copy = alloc_string(list);
-	__autofree char *prefix = alloc_printf("%u=", index);
 
-	for (char *rest = copy; rest;) {
-		const char *number = text_after(strsep(&rest, ","), prefix);
+	for (char *rest = copy, *end; rest;) {
+		const unsigned long index = strtoul(strsep(&rest, ","), &end, 10);
 
-		if (number)
-			return device_parse_number(number);
+		if (*end == '=' && index < RS_MAX_MEMBERS)
+			take_item(&status->members[index], name, end + 1);
 	}
-	return 0;
 }
 
 static void take_pair(struct status *status, const char *name, const char *value)
@@ -48,6 +60,7 @@ static void take_pair(struct status *status, const char *name, const char *value
 		{ "action", .word = status->action },
 		{ "done", .number = &status->done_sectors },
 		{ "total", .number = &status->total_sectors },
+		{ "speed", .number = &status->speed_sectors_s },
 		{ "scrub", .word = status->scrub },
 		{ "mismatches", .number = &status->mismatches },
 		{ "repaired", .number = &status->repaired_sectors },
@@ -58,12 +71,7 @@ static void take_pair(struct status *status, const char *name, const char *value
 		{ "uuid", .word = status->uuid },
 	};
 
-	for (u32 i = 0; i < status->table.geo.members; i++) {
-		if (!strcmp(name, "replacing"))
-			status->members[i].replacement = listed_device(value, i);
-		else if (!strcmp(name, "replaced"))
-			status->members[i].replaced = listed_device(value, i);
-	}
+	take_list(status, name, value);
 	for (size_t i = 0; i < ARRAY_SIZE(pairs); i++) {
 		if (strcmp(pairs[i].name, name) != 0)
 			continue;
@@ -157,6 +165,15 @@ u64 status_lost_members(const struct status *status)
 		if (status->members[i].state != RS_MEMBER_IN_SYNC)
 			lost |= BIT_ULL(i);
 	return lost;
+}
+
+int status_vacancy(const struct status *status)
+{
+	for (u32 i = 0; i < status->table.geo.members; i++)
+		if (status->members[i].state == RS_MEMBER_FAILED ||
+		    status->members[i].state == RS_MEMBER_MISSING)
+			return (int)i;
+	return -1;
 }
 
 int status_replacing(const struct status *status)

@@ -20,6 +20,7 @@ struct status_member {
 	struct disk_status disk_status;
 	dev_t replacement; /* the spare that it is being copied to, or 0 */
 	dev_t replaced; /* the device that it took over from, or 0 */
+	u64 read_errors, write_errors;
 };
 
 struct status {
@@ -32,6 +33,7 @@ struct status {
 	enum rs_array_state state;
 	char action[STATUS_WORD_SIZE]; /* idle, resync, rebuild, check or repair */
 	u64 done_sectors, total_sectors;
+	u64 speed_sectors_s; /* of one member; 0 if it is not yet known */
 	char scrub[STATUS_WORD_SIZE]; /* none, running, done or aborted */
 	u64 mismatches, repaired_sectors, lost_sectors, suspect_sectors, spares, events;
 	char uuid[STATUS_WORD_SIZE]; /* "" if volatile */
@@ -57,6 +59,9 @@ int status_wait(const char *name, u64 timeout_ns, struct status *status);
 
 /* The members that are not wholly in sync, as a set. */
 u64 status_lost_members(const struct status *status);
+
+/* The first member that is failed or missing, or -1. */
+int status_vacancy(const struct status *status);
 
 /* The member that is being copied to a spare, or -1. */
 int status_replacing(const struct status *status);
