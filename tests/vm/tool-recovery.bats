@@ -133,3 +133,41 @@ sectors_written() {
 		(.speed_bytes_s / 102400 - 1 | fabs) < 0.1 and (.left_s - 60 | fabs) < 10' status a
 	says "rebuild: *KiB/s, * left*/dev/ram3, replaced /dev/ram1" raidsim status a
 }
+
+@test "grow takes the room of larger members, and its refusals name a way on" {
+	loop_members 5 2M
+	raidsim create a --assume-clean --faults "${members[@]:0:3}"
+	raidsim spare a "${members[3]}"
+	fill
+	for i in 0 2 4; do
+		truncate --size 4M "$(losetup -nO BACK-FILE "${members[i]}")"
+		losetup --set-capacity "${members[i]}"
+		scribble "${members[i]}" 600 8
+	done
+	refused "member 1 (${members[1]}) has only 2 MiB*'raidsim replace'" grow a
+	raidsim replace a 1 "${members[4]}"
+	raidsim wait a
+	refused "spare ${members[3]} has only 2 MiB*--drop-spares" grow a
+	refused "cannot shrink" grow a --member-size 2M
+	raidsim grow a --drop-spares
+	holds '.mismatches == 0' scrub a --wait
+	raidsim remove a
+	raidsim assemble a "${members[0]}" "${members[4]}"
+	[ "$(blockdev --getsize64 $A)" = $((6 << 20)) ]
+	intact
+	refused "while member 2 is missing" grow a
+	raidsim create b --level 0 "${members[3]}"
+}
+
+@test "a new array leaves slack for a smaller disk, unless it is made again over old data" {
+	loop_members 2 4G
+	large=("${members[@]}")
+	loop_members 1 4093M
+	raidsim create a --level 1 --assume-clean "${large[@]}"
+	raidsim spare a "${members[0]}"
+	raidsim grow a --member-size 4G --drop-spares
+	refused "too small*'raidsim create --member-size 4191232K'" spare a "${members[0]}"
+	raidsim remove a
+	raidsim create a --level 1 --assume-clean --force --sync-rate 4K "${large[@]}"
+	[ "$(blockdev --getsize64 $A)" = $((4095 << 20)) ]
+}

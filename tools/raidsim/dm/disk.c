@@ -4,11 +4,13 @@
 #include <stdlib.h>
 
 #include "core/drive/fault.h"
+#include "core/drive/table.h"
 #include "dm/device.h"
 #include "util/alloc.h"
 #include "util/text.h"
 #include "util/units.h"
 
+#define TABLE_WORDS_MAX 4096
 #define FAULT_WORDS_MAX (2 * RS_NR_FAULT_WORDS + 1)
 
 /* The number after " @key=" in @text, or 0. */
@@ -50,6 +52,24 @@ int disk_read_lower(const char *disk, dev_t *dev)
 		return ERROR_FAILURE;
 	table[strcspn(table, " ")] = '\0';
 	*dev = device_parse_number(table);
+	return 0;
+}
+
+int disk_read_capacity(const char *disk, u64 *sectors)
+{
+	__autofree char *text = mapper_table(disk);
+	char *argv[TABLE_WORDS_MAX];
+	struct rs_words words = { .next = argv };
+	struct rs_disk_table table;
+	const char *problem;
+
+	if (!text)
+		return ERROR_FAILURE;
+	words.count = min_t(unsigned int, text_split(text, argv, TABLE_WORDS_MAX), TABLE_WORDS_MAX);
+	problem = rs_disk_table_parse(&table, 1, &words);
+	if (problem)
+		return error_report("cannot read the table of %s: %s", disk, problem);
+	*sectors = table.modelled ? table.model.capacity_sectors : U64_MAX;
 	return 0;
 }
 

@@ -23,6 +23,8 @@ struct disk_fault {
 int disk_read_status(const char *disk, struct disk_status *status);
 /* The device that it wraps. */
 int disk_read_lower(const char *disk, dev_t *dev);
+/* The sectors that its model has, or U64_MAX. */
+int disk_read_capacity(const char *disk, u64 *sectors);
 
 /*
  * Checks the words of a fault, such as "delay 10ms on read", with no kernel.  Returns

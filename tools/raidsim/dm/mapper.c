@@ -296,16 +296,17 @@ static int swap_table(const struct mapper_device *device, const char *parameters
 	return result ?: resume(device->name);
 }
 
-int mapper_reload(const struct mapper_device *device, const char *parameters)
+int mapper_reload(const struct mapper_device *device, u64 sectors, const char *parameters)
 {
 	__autofree char *old = mapper_table(device->name);
-	struct mapper_device now = {};
+	struct mapper_device wanted = *device, now = {};
 	int result;
 
 	if (!old)
 		return ERROR_FAILURE;
+	wanted.sectors = sectors;
 	interrupt_hold();
-	result = swap_table(device, parameters);
+	result = swap_table(&wanted, parameters);
 	/* A refusal at resume comes after the swap, and leaves the device suspended. */
 	if (result && mapper_find(device->name, &now) > 0 && now.suspended && !device->suspended)
 		swap_table(device, old);

@@ -44,8 +44,8 @@ char *mapper_status(const char *name);
  * A @hidden device is only a part of another, so udev is asked not to probe it.
  */
 int mapper_create(struct mapper_device *device, const char *parameters, bool hidden);
-/* Swaps in new parameters.  If they are refused, the device runs on as it was. */
-int mapper_reload(const struct mapper_device *device, const char *parameters);
+/* Swaps in a new length and parameters.  If they are refused, the device runs on as it was. */
+int mapper_reload(const struct mapper_device *device, u64 sectors, const char *parameters);
 int mapper_remove(const char *name);
 
 /* Sends a message.  *@reply, if wanted, is to be freed.  A refusal shows the kernel's reason. */

@@ -9,6 +9,7 @@ VERB(status)
 VERB(set)
 VERB(replace)
 VERB(spare)
+VERB(grow)
 VERB(wait)
 VERB(scrub)
 

@@ -78,6 +78,23 @@ static void limit(struct room *room, u64 sectors, const char *by)
 		*room = (struct room){ sectors, by };
 }
 
+/* An array that is made again over its old data must be as long as it was. */
+static u64 usable_sectors(const struct stack *stack, const struct device *device)
+{
+	const struct array_backing *backing = stack->backing;
+	u64 sectors = line_less_slack(device->sectors);
+	struct rs_super super;
+
+	if (backing->member_bytes || is_volatile(backing) || stack->shape->level == RS_LEVEL_0)
+		return device->sectors;
+	if (backing->assume_clean && signature_read_super(device->path, &super) == RS_SUPER_VALID) {
+		const struct line old = { .table.geo = super.identity.geo };
+
+		sectors = max(sectors, line_member_sectors(&old, super.identity.array_sectors));
+	}
+	return min(sectors, device->sectors);
+}
+
 static int choose_size(struct creation *new)
 {
 	struct stack *stack = &new->stack;
@@ -87,7 +104,7 @@ static int choose_size(struct creation *new)
 	struct room room = { U64_MAX, NULL };
 
 	for (unsigned int i = 0; i < new->nr_devices; i++)
-		limit(&room, new->devices[i].sectors, new->devices[i].path);
+		limit(&room, usable_sectors(stack, &new->devices[i]), new->devices[i].path);
 	if (backing->ram.count)
 		limit(&room, backing->ram.bytes / SECTOR_BYTES, "--ram");
 	if (backing->member_bytes)
@@ -107,7 +124,7 @@ static int choose_size(struct creation *new)
 		error_warn("--member-size is %s, but %s has only %s, which is what is used",
 			   units_size(backing->member_bytes).text, room.set_by,
 			   units_size(room.sectors * SECTOR_BYTES).text);
-	stack->sectors = rs_array_sectors(geo, room.sectors - (least - geo->unit_sectors));
+	stack->sectors = line_array_sectors(&stack->line, room.sectors);
 	return 0;
 }
 

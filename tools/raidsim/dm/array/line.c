@@ -7,6 +7,7 @@
 #include "dm/device.h"
 #include "util/alloc.h"
 #include "util/text.h"
+#include "util/units.h"
 
 #define WORDS_MAX (4 + 3 * RS_MAX_MEMBERS + 2 * RS_MAX_SPARES + 2 * RS_OPTIONS)
 
@@ -119,4 +120,17 @@ u64 line_member_sectors(const struct line *line, u64 array_sectors)
 {
 	return rs_member_rows(&line->table.geo, array_sectors) +
 	       (line->table.value[RS_OPT_VOLATILE] ? 0 : RS_DATA_SECTOR);
+}
+
+u64 line_array_sectors(const struct line *line, u64 member_sectors)
+{
+	const u64 metadata = line_member_sectors(line, 0);
+
+	return rs_array_sectors(&line->table.geo, member_sectors - min(member_sectors, metadata));
+}
+
+/* A MiB for each whole GiB.  Disks exceed the size on their label by about a third of that. */
+u64 line_less_slack(u64 device_sectors)
+{
+	return device_sectors - device_sectors / (GIB / SECTOR_BYTES) * (MIB / SECTOR_BYTES);
 }

@@ -26,5 +26,9 @@ const char *line_check_value(const struct rs_table *table, enum rs_option option
 
 /* What each member needs for an array of @array_sectors, metadata included. */
 u64 line_member_sectors(const struct line *line, u64 array_sectors);
+/* The reverse: the longest array that such members can hold, or 0. */
+u64 line_array_sectors(const struct line *line, u64 member_sectors);
+/* What to use of a device, so that one a little smaller can replace it. */
+u64 line_less_slack(u64 device_sectors);
 
 #endif

@@ -101,11 +101,13 @@ static int check_newcomer(const struct reload *reload, const struct device *devi
 	struct rs_super super;
 
 	if (device->sectors < sectors)
-		return error_report("%s is too small: it has %llu sectors (%s), and a member of %s "
-				    "needs %llu",
-				    device->path, device->sectors,
-				    units_size(device->sectors * SECTOR_BYTES).text, status->name,
-				    sectors);
+		return error_report(
+			"%s is too small: it has %llu sectors (%s), and a member of %s "
+			"needs %llu; an array cannot shrink, so use a larger device, or "
+			"copy the data to an array from 'raidsim create --member-size %lluK'",
+			device->path, device->sectors,
+			units_size(device->sectors * SECTOR_BYTES).text, status->name, sectors,
+			device->sectors / 2);
 	if (device->block_bytes > block_bytes)
 		return error_report("%s has %u-byte sectors, and %s needs members that take "
 				    "%u-byte ones",

@@ -61,7 +61,7 @@ int reload_commit(const struct reload *reload)
 
 	if (mapper_expect(reload->status.name, MAPPER_ARRAY, &array))
 		return ERROR_FAILURE;
-	return mapper_reload(&array, parameters);
+	return mapper_reload(&array, reload->status.sectors, parameters);
 }
 
 int reload_end(struct reload *reload, int result)

@@ -18,7 +18,7 @@ struct reload *reload_begin(const char *array);
 bool reload_may_hang(const struct status_member *member);
 /* Refuses while a member, other than those in the set @leaving, may hold up a reload. */
 int reload_check_ready(const struct reload *reload, u64 leaving);
-/* Loads the edited table, which restarts the array's counters. */
+/* Loads the edited table, at the length in the status, which restarts the array's counters. */
 int reload_commit(const struct reload *reload);
 /* Removes the subdevs that are left unused, frees @reload, and passes @result on. */
 int reload_end(struct reload *reload, int result);
