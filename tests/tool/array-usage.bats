@@ -31,6 +31,9 @@ misuse() {
 	misuse "is not a size such as" create a --unit 1,5M --null 3
 	misuse "over 3 data members, --stripe must be a multiple of 12 KiB" create a --stripe 64K --null 4
 	misuse "one of --unit and --stripe" create a --unit 4K --stripe 8K --null 3
+	misuse "one of --chunk, --unit and --stripe" create a --chunk 64 --unit 4K --null 3
+	misuse "--chunk: '2' is less than 4 KiB" create a --chunk 2 --null 3
+	misuse "nothing to rebuild a --spare from" create a --level 0 --null 2 --spare /dev/absent
 	misuse "--drive-order needs --model" create a --drive-order sptf --null 3
 }
 

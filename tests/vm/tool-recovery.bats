@@ -171,3 +171,22 @@ sectors_written() {
 	raidsim create a --level 1 --assume-clean --force --sync-rate 4K "${large[@]}"
 	[ "$(blockdev --getsize64 $A)" = $((4095 << 20)) ]
 }
+
+@test "create takes --spare and --chunk, and the verbs take a member by its path" {
+	ram_members 5 2M
+	ln -s /dev/ram1 "$BATS_TEST_TMPDIR/by-id"
+	refused "/dev/ram2 is named twice" create a /dev/ram[0-2] --spare /dev/ram2
+	raidsim create a --chunk=128 --assume-clean /dev/ram[0-2] --spare /dev/ram3
+	fill
+	raidsim fault a /dev/ram2 delay 1ms
+	refused "/dev/ram3 is not a member of a" fail a /dev/ram3
+	raidsim fail a "$BATS_TEST_TMPDIR/by-id"
+	raidsim wait a
+	raidsim fail a /dev/ram0
+	raidsim set a --queue-depth 8
+	raidsim replace a /dev/ram0 /dev/ram4
+	raidsim wait a
+	holds '.unit_bytes == 131072 and .members[2].disk.faults == 1 and
+		(.members | map(.device)) == ["/dev/ram4", "/dev/ram3", "/dev/ram2"]' status a
+	intact
+}

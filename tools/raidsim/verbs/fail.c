@@ -20,22 +20,23 @@ static int run(void *context, int argc, char **argv)
 {
 	const struct settings *const settings = context;
 	unsigned int index;
+	const int result = member_find(argv[0], argv[1], &index);
 
-	if (member_parse_index(argv[1], &index))
-		return ERROR_USAGE;
-	return member_fail(argv[0], index, settings->force) ?: status_announce(argv[0]);
+	return result ?: member_fail(argv[0], index, settings->force) ?: status_announce(argv[0]);
 }
 
 const struct verb verb_fail = {
 	.name = "fail",
-	.operands = "NAME INDEX",
+	.operands = "NAME MEMBER",
 	.min_operands = 2,
 	.max_operands = 2,
 	.summary = "drop a member from an array",
 	.description =
-		"Members count from 0.  It stays failed until 'raidsim replace' or a spare takes\n"
-		"its place.  To have the array find out for itself, see 'raidsim fault'.",
-	.example = "raidsim fail test 2",
+		"MEMBER is an index, from 0, or a device's path.  It stays failed until\n"
+		"'raidsim replace' or a spare takes its place.  To have the array find out for\n"
+		"itself, see 'raidsim fault'.",
+	.example = "raidsim fail test 2\n"
+		   "raidsim fail test /dev/sdd",
 	.options = options,
 	.settings_size = sizeof(struct settings),
 	.run = run,

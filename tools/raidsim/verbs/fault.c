@@ -75,14 +75,17 @@ static enum command find_command(const char *words)
 	return ADD;
 }
 
-static int read_order(struct order *order, char **argv)
+static int read_order(struct order *order, const char *array, char **argv)
 {
-	const bool indexed = *argv && (!strcmp(*argv, "all") || strspn(*argv, "0123456789"));
+	const bool indexed = *argv && (!strcmp(*argv, "all") || strspn(*argv, "0123456789") ||
+				       strchr(*argv, '/'));
 	__autofree char *problem = NULL;
+	int result;
 
 	order->everyone = !indexed || !strcmp(*argv, "all");
-	if (!order->everyone && member_parse_index(*argv, &order->index))
-		return ERROR_USAGE;
+	result = order->everyone ? 0 : member_find(array, *argv, &order->index);
+	if (result)
+		return result;
 	for (argv += indexed; *argv; argv++)
 		alloc_append(&order->words, "%s%s", order->words ? " " : "", *argv);
 	order->command = order->words ? find_command(order->words) : LIST;
@@ -234,7 +237,7 @@ static int run(void *context, int argc, char **argv)
 	const struct output_options *const output = context;
 	const int json = output_wants_json(output);
 	struct order order = {};
-	const int usage = json < 0 ? json : read_order(&order, argv + 1);
+	const int usage = json < 0 ? json : read_order(&order, argv[0], argv + 1);
 	__autofree char *words = order.words;
 	FILE *const out = usage ? NULL : output_open(output->path);
 
@@ -245,7 +248,7 @@ static int run(void *context, int argc, char **argv)
 
 const struct verb verb_fault = {
 	.name = "fault",
-	.operands = "NAME [INDEX|all] [MODE [TRIGGER...] | COMMAND]",
+	.operands = "NAME [INDEX|PATH|all] [MODE [TRIGGER...] | COMMAND]",
 	.min_operands = 1,
 	.max_operands = VERB_ANY_NUMBER,
 	.summary = "make a member misbehave; list and clear its faults",

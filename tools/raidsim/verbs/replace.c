@@ -16,16 +16,17 @@ static int run(void *context, int argc, char **argv)
 {
 	const struct member_new *const new = context;
 	unsigned int index;
+	const int result = member_check_new(new, argv[2]) ?: member_find(argv[0], argv[1], &index);
 
-	if (member_parse_index(argv[1], &index) || member_check_new(new, argv[2]))
-		return ERROR_USAGE;
+	if (result)
+		return result;
 	return member_replace(argv[0], index, argv[2], new->force, new->full) ?:
 		       status_announce(argv[0]);
 }
 
 const struct verb verb_replace = {
 	.name = "replace",
-	.operands = "NAME INDEX [DEVICE]",
+	.operands = "NAME MEMBER [DEVICE]",
 	.min_operands = 2,
 	.max_operands = 3,
 	.summary = "put another device in a member's place, and rebuild it",
@@ -33,7 +34,7 @@ const struct verb verb_replace = {
 		"A member that is in sync stays in use until DEVICE has all of its data.  DEVICE\n"
 		"gets the disk model of the others.  It may be an idle spare, or the member's\n"
 		"own, which is then rid of its faults.  'raidsim wait' follows the rebuild.",
-	.example = "raidsim replace test 2 /dev/sdg\n"
+	.example = "raidsim replace test /dev/sdd /dev/sdg\n"
 		   "raidsim replace test 2 --throwaway",
 	.options = options,
 	.settings_size = sizeof(struct member_new),

@@ -5,7 +5,7 @@
 #include "util/alloc.h"
 #include "util/units.h"
 
-#define NEW_MEMBER_SPECS 6
+#define NEW_MEMBER_SPECS 7
 #define MEMBER_MAX_BYTES (1ULL << 56)
 
 static const char *parse_ram(const char *text, void *field)
@@ -25,6 +25,8 @@ static const char *parse_ram(const char *text, void *field)
 }
 
 static const struct option_spec specs[] = {
+	{ "spare", OPTION_LIST(struct array_backing, spares), .value_name = "DEVICE",
+	  .help = "add a hot spare; may be repeated" },
 	{ "ram", OPTION_CUSTOM(struct array_backing, ram, parse_ram), .value_name = "COUNTxSIZE",
 	  .help = "use throwaway members in memory" },
 	{ "null", OPTION_UINT(struct array_backing, nr_null), .value_name = "COUNT", .min = 1,

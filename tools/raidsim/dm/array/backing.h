@@ -15,6 +15,7 @@ struct array_backing {
 	const char *const *devices;
 	unsigned int nr_devices;
 
+	struct option_list spares; /* paths */
 	struct array_ram ram;
 	unsigned int nr_null;
 
@@ -27,9 +28,9 @@ struct array_backing {
 	bool temporary;
 };
 
-/* --ram, --null, --member-size, --volatile, --assume-clean, --force, --cache, --faults */
+/* --spare, --ram, --null, --member-size, --volatile, --assume-clean, --force, and: */
 extern const struct option_group array_backing_group;
-/* The last two alone, for members that exist already. */
+/* --cache and --faults alone, for members that exist already. */
 extern const struct option_group array_disk_group;
 
 #endif

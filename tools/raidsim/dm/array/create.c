@@ -15,8 +15,9 @@
 
 struct creation {
 	struct stack stack;
-	struct device devices[RS_MAX_MEMBERS]; /* those that were named and are used */
-	unsigned int nr_devices;
+	/* The members that were named and are used, and after them the spares. */
+	struct device devices[RS_MAX_MEMBERS + RS_MAX_SPARES];
+	unsigned int nr_devices, nr_spares;
 };
 
 static bool is_volatile(const struct array_backing *backing)
@@ -52,6 +53,15 @@ static int check_missing(const struct shape *shape)
 			   rs_level_names[shape->level]);
 }
 
+static int check_spares(const struct shape *shape, const struct array_backing *backing)
+{
+	if (backing->spares.count && shape->level == RS_LEVEL_0)
+		return error_usage("level 0 has nothing to rebuild a --spare from");
+	if (backing->spares.count > RS_MAX_SPARES)
+		return error_usage("an array has at most %d spares", RS_MAX_SPARES);
+	return 0;
+}
+
 static int inspect_devices(struct creation *new)
 {
 	const struct array_backing *backing = new->stack.backing;
@@ -64,6 +74,30 @@ static int inspect_devices(struct creation *new)
 			return ERROR_FAILURE;
 		new->stack.line.members[i] = new->devices[new->nr_devices++].dev;
 	}
+	return 0;
+}
+
+/* A spare does not set the size, lest a wrong one make the whole array small. */
+static int inspect_spares(struct creation *new)
+{
+	const struct array_backing *backing = new->stack.backing;
+	struct line *line = &new->stack.line;
+	const u64 sectors = line_member_sectors(line, new->stack.sectors);
+
+	for (unsigned int i = 0; i < backing->spares.count; i++) {
+		const struct device *spare = &new->devices[new->nr_devices + i];
+
+		if (stack_inspect(new->devices, new->nr_devices + i, backing->spares.values[i]) ||
+		    (!backing->force && device_check_blank(spare->path)))
+			return ERROR_FAILURE;
+		if (spare->sectors < sectors)
+			return error_report("the spare %s is too small: it has %llu sectors, and a "
+					    "member needs %llu; use --member-size %lluK",
+					    spare->path, spare->sectors, sectors,
+					    spare->sectors / 2);
+		line->spares[line->table.nr_spares++] = spare->dev;
+	}
+	new->nr_spares = backing->spares.count;
 	return 0;
 }
 
@@ -156,7 +190,7 @@ static int wipe_devices(const struct creation *new)
 {
 	int result = 0;
 
-	for (unsigned int i = 0; i < new->nr_devices && !result; i++)
+	for (unsigned int i = 0; i < new->nr_devices + new->nr_spares && !result; i++)
 		result = signature_wipe(new->devices[i].path);
 	return result;
 }
@@ -205,7 +239,7 @@ static int prepare_devices(const struct creation *new)
 	if (is_volatile(backing) && backing->assume_clean)
 		return 0;
 	keep = keeps_data(new);
-	for (unsigned int i = 0; i < new->nr_devices; i++)
+	for (unsigned int i = 0; i < new->nr_devices + new->nr_spares; i++)
 		if (device_drop_partitions(&new->devices[i]))
 			return ERROR_FAILURE;
 	if (backing->force && wipe_devices(new))
@@ -220,7 +254,7 @@ static int build(struct creation *new)
 {
 	int result;
 
-	if (inspect_devices(new) || choose_size(new) || prepare_devices(new))
+	if (inspect_devices(new) || choose_size(new) || inspect_spares(new) || prepare_devices(new))
 		return ERROR_FAILURE;
 	warn_of_memory(&new->stack);
 
@@ -241,7 +275,7 @@ int array_create(const char *name, struct shape *shape, const struct array_backi
 
 	if (stack_check_name(new.stack.name) || count_members(shape, backing))
 		return ERROR_USAGE;
-	result = shape_finish(shape) ?: check_missing(shape);
+	result = shape_finish(shape) ?: check_missing(shape) ?: check_spares(shape, backing);
 	if (result)
 		return result;
 	new.stack.line.table = shape->table;

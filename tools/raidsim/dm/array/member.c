@@ -28,16 +28,6 @@ int member_check_new(const struct member_new *new, const char *path)
 	return !path == new->throwaway ? 0 : error_usage("give either a DEVICE or --throwaway");
 }
 
-int member_parse_index(const char *text, unsigned int *index)
-{
-	u64 value;
-
-	if (units_parse_count(text, &value) || value >= RS_MAX_MEMBERS)
-		return error_usage("'%s' is not a member's index; they count from 0", text);
-	*index = (unsigned int)value;
-	return 0;
-}
-
 int member_check_index(const struct status *status, unsigned int index)
 {
 	if (index < status->table.geo.members)
@@ -157,6 +147,39 @@ static bool is_named(const struct status *status, dev_t dev, const char *path)
 	device_path(dev, own);
 	return is_same_device(path, own) ||
 	       (!status_device_path(status, dev, own) && is_same_device(path, own));
+}
+
+static int find_by_path(const char *array, const char *path, unsigned int *index)
+{
+	struct rs_super super;
+	struct status status;
+	struct stat node;
+
+	if (status_read(array, &status))
+		return ERROR_FAILURE;
+	for (*index = 0; *index < status.table.geo.members; (*index)++)
+		if (is_named(&status, status.members[*index].dev, path))
+			return 0;
+	/* A table leaves out a member that has failed, but the device remembers its place. */
+	if (!stat(path, &node) && S_ISBLK(node.st_mode) && former_read(&status, path, &super) &&
+	    super.role < status.table.geo.members && !status.members[super.role].dev) {
+		*index = super.role;
+		return 0;
+	}
+	return error_report("%s is not a member of %s; 'raidsim status %s' lists them", path,
+			    status.name, status.name);
+}
+
+int member_find(const char *array, const char *text, unsigned int *index)
+{
+	u64 value;
+
+	if (strchr(text, '/'))
+		return find_by_path(array, text, index);
+	if (units_parse_count(text, &value) || value >= RS_MAX_MEMBERS)
+		return error_usage("'%s' is not a member's index or path; they count from 0", text);
+	*index = (unsigned int)value;
+	return 0;
 }
 
 /* A replaced device stays open until the next table, which leaves it out. */

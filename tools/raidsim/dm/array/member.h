@@ -17,8 +17,8 @@ extern const struct option_group member_new_group;
 /* A throwaway must be asked for, lest a forgotten operand put real data in memory. */
 int member_check_new(const struct member_new *new, const char *path);
 
-/* Reads a member's index as the user typed it. */
-int member_parse_index(const char *text, unsigned int *index);
+/* Reads a member as the user typed it: its index, or the path of its device. */
+int member_find(const char *array, const char *text, unsigned int *index);
 int member_check_index(const struct status *status, unsigned int index);
 
 /* Without @force, refuses to fail a member that the array cannot do without. */

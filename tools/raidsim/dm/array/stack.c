@@ -51,6 +51,18 @@ int stack_inspect(struct device devices[], unsigned int count, const char *path)
 	return result;
 }
 
+static int lock_devices(int lock_fd, const struct array_backing *backing)
+{
+	const unsigned int count = backing->nr_devices + backing->spares.count;
+	__autofree const char **paths = alloc_zeroed(count + 1, sizeof(*paths));
+
+	for (unsigned int i = 0; i < count; i++)
+		paths[i] = i < backing->nr_devices ?
+				   backing->devices[i] :
+				   backing->spares.values[i - backing->nr_devices];
+	return device_lock(lock_fd, paths, count);
+}
+
 int stack_claim(const struct stack *stack)
 {
 	const char *name = stack->name;
@@ -65,8 +77,7 @@ int stack_claim(const struct stack *stack)
 		error_report(MAPPER_DIRECTORY "%s exists already; remove it or choose another name",
 			     name);
 	/* An earlier array of this name, if dmsetup removed it, has left its subdevs. */
-	if (!found && subdev_prune(name) >= 0 &&
-	    !device_lock(lock_fd, stack->backing->devices, stack->backing->nr_devices))
+	if (!found && subdev_prune(name) >= 0 && !lock_devices(lock_fd, stack->backing))
 		return lock_fd;
 	close(lock_fd);
 	return ERROR_FAILURE;
