@@ -7,6 +7,7 @@
 
 load lib/common
 load lib/tool
+load ../lib/guide
 
 @test "a former member that may have the only copy of something is not overwritten" {
 	ram_members 3 2M
@@ -189,4 +190,57 @@ sectors_written() {
 	holds '.unit_bytes == 131072 and .members[2].disk.faults == 1 and
 		(.members | map(.device)) == ["/dev/ram4", "/dev/ram3", "/dev/ram2"]' status a
 	intact
+}
+
+# Usage: to_format_1 DEVICE...
+# Rewrites both superblocks of each as metadata.rst describes that format.
+to_format_1() {
+	perl -e 'for my $path (@ARGV) {
+		open(my $device, "+<", $path) or die "$path: $!";
+		for my $offset (0, 32768) {
+			sysseek($device, $offset, 0);
+			sysread($device, my $super, 4096);
+			substr($super, 96, 416) = "\0" x 416;
+			my $crc = 0xffffffff;
+			for my $byte (unpack("C*", substr($super, 16))) {
+				$crc ^= $byte;
+				$crc = $crc >> 1 ^ ($crc & 1 ? 0x82f63b78 : 0) for 1 .. 8;
+			}
+			substr($super, 8, 8) = pack("VV", 1, $crc ^ 0xffffffff);
+			sysseek($device, $offset, 0);
+			syswrite($device, $super);
+		}
+	}' "$@"
+}
+
+@test "a format 1 array is upgraded through a power cut, and its old absentee is rebuilt whole" {
+	ram_members 3 10M
+	raidsim create a --level 1 --assume-clean "${members[@]}"
+	raidsim fail a 2
+	fill
+	raidsim remove a
+	for superblock in 0 64; do
+		to_format_1 "${members[@]}"
+		raidsim assemble a --faults /dev/ram[01]
+		raidsim fault a 1 power-cut shelf on write range $superblock+8
+		run ! fill
+		raidsim remove a
+		raidsim assemble a /dev/ram[01]
+		state_is "degraded 3 1:0 in-sync 1:1 in-sync"
+		intact
+		raidsim remove a
+	done
+	to_format_1 "${members[@]}"
+	raidsim assemble a /dev/ram[01]
+	raidsim replace a 2 /dev/ram2
+	raidsim wait a
+	holds '.mismatches == 0' scrub a --wait
+	(($(dd if=/dev/ram0 bs=4K count=1 iflag=direct status=none | od -An -tu4 -j8 -N4) == 2))
+}
+
+@test "the guide to a failed disk does what it says, and dm-integrity's errors are repaired" {
+	run -0 run_guide when-a-disk-fails
+	[[ $output == *", replaced /dev/loop"*"lost  "*" - "*"unreadable  "*" 16 "*": 16 MiB, level 5"* ]]
+	[[ $output == *"0 mismatches"*"repaired: "*"/dev/mapper/x, "*" read error"*"/dev/mapper/y, "*" read error"* ]]
+	nothing_left
 }
