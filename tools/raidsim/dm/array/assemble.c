@@ -14,6 +14,7 @@ struct assembly {
 	struct device devices[DEVICES_MAX];
 	struct rs_super supers[DEVICES_MAX];
 	struct rs_states states;
+	const struct rs_identity *identity; /* of the member that speaks for the array */
 	int holders[RS_MAX_MEMBERS]; /* the device in each role, or -1 */
 };
 
@@ -46,8 +47,9 @@ static int check_pair(const struct assembly *set, unsigned int a, unsigned int b
 				    first, second);
 	if (rs_supers_diverged(&set->supers[a], &set->supers[b]))
 		return error_report(
-			"%s and %s each ran without the other, so their data differs; "
-			"assemble with the one to keep, then 'raidsim replace' the other",
+			"%s and %s each ran without the other, as halves of a mirror or in two "
+			"clones of the array, so their data differs; assemble with only the side "
+			"to keep, then 'raidsim replace' what it lacks",
 			first, second);
 	return 0;
 }
@@ -55,6 +57,7 @@ static int check_pair(const struct assembly *set, unsigned int a, unsigned int b
 static int read_devices(struct assembly *set)
 {
 	const struct rs_super *supers[DEVICES_MAX];
+	int newest;
 
 	for (unsigned int i = 0; i < set->count; i++) {
 		const char *path = set->stack.backing->devices[i];
@@ -66,9 +69,11 @@ static int read_devices(struct assembly *set)
 				return ERROR_FAILURE;
 		supers[i] = &set->supers[i];
 	}
-	if (rs_super_elect(&set->states, supers, set->count) < 0)
+	newest = rs_super_elect(&set->states, supers, set->count);
+	if (newest < 0)
 		return error_report(
 			"none of these devices is an up-to-date member; name the others");
+	set->identity = &set->supers[newest].identity;
 	return 0;
 }
 
@@ -83,6 +88,13 @@ static int place_member(struct assembly *set, int device)
 	const u32 role = set->supers[device].role;
 	int rival = set->holders[role];
 
+	if (!is_current(set, device) &&
+	    set->devices[device].sectors <
+		    line_member_sectors(&set->stack.line, set->stack.sectors)) {
+		error_warn("%s is left out, as the array has outgrown it",
+			   set->devices[device].path);
+		return 0;
+	}
 	if (is_current(set, device) && is_current(set, rival))
 		return error_report("%s and %s are copies of member %u; leave one out",
 				    set->devices[rival].path, set->devices[device].path, role);
@@ -145,16 +157,15 @@ static int check_enough(const struct assembly *set, struct shape *shape)
 
 static int take_geometry(struct assembly *set, struct shape *shape)
 {
-	const struct rs_identity *identity = &set->supers[0].identity;
 	struct line *line = &set->stack.line;
 	int result;
 
-	shape_adopt(shape, &identity->geo);
+	shape_adopt(shape, &set->identity->geo);
 	result = shape_finish(shape);
 	if (result)
 		return result;
 
-	set->stack.sectors = identity->array_sectors;
+	set->stack.sectors = set->identity->array_sectors;
 	line->table = shape->table;
 	if (set->stack.backing->force)
 		line_set(line, RS_OPT_FORCE, 1);

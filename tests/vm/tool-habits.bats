@@ -1,0 +1,22 @@
+#!/usr/bin/env bats
+# SPDX-License-Identifier: GPL-2.0-or-later
+# needs: virtual-time
+# shellcheck disable=SC2154 # the libraries set these variables
+#
+# Finding, starting and watching arrays as an administrator does.
+
+load lib/common
+load lib/tool
+
+@test "assemble takes a grown array's length from its newest member" {
+	ram_members 2 4M
+	raidsim create a --level 1 --member-size 2M --assume-clean "${members[@]}"
+	raidsim remove a
+	raidsim assemble a /dev/ram1
+	fill
+	dmsetup reload a --table "0 6144 raidsim 1 128 2 - /dev/ram1 1 grow"
+	dmsetup resume a
+	raidsim remove a
+	says "(/dev/ram0) is out of date*3 MiB" raidsim assemble a "${members[@]}"
+	intact
+}
