@@ -20,3 +20,22 @@ load lib/tool
 	says "(/dev/ram0) is out of date*3 MiB" raidsim assemble a "${members[@]}"
 	intact
 }
+
+@test "assemble --read-only starts read-only devices, and writes to none" {
+	loop_members 3 2M
+	raidsim create a --level 5 --assume-clean "${members[@]}"
+	fill
+	raidsim remove a
+	before=$(cat "${members[@]}" | cksum)
+	raidsim assemble a --read-only "${members[@]:1}"
+	run ! fill
+	refused "a is read-only" replace a 0 "${members[0]}"
+	raidsim remove a
+	blockdev --setro "${members[@]}"
+	refused "is read-only; use --read-only" assemble a "${members[@]}"
+	says "is healthy" raidsim assemble a --read-only --faults "${members[@]}"
+	blockdev --setrw "${members[@]}"
+	intact
+	raidsim remove a
+	[ "$(cat "${members[@]}" | cksum)" = "$before" ]
+}

@@ -152,8 +152,7 @@ static int read_properties(int fd, struct device *device)
 	if (ioctl(fd, BLKGETSIZE64, &bytes) || ioctl(fd, BLKSSZGET, &block_bytes) ||
 	    ioctl(fd, BLKROGET, &read_only))
 		return error_errno("cannot measure %s", device->path);
-	if (read_only)
-		return error_report("%s is read-only", device->path);
+	device->read_only = read_only;
 	device->sectors = bytes / SECTOR_BYTES;
 	device->block_bytes = block_bytes;
 
@@ -190,7 +189,7 @@ int device_lock(int lock_fd, const char *const paths[], unsigned int count)
 	return result;
 }
 
-int device_inspect(const char *path, struct device *device)
+int device_inspect_readable(const char *path, struct device *device)
 {
 	struct stat node;
 	int fd, result;
@@ -207,6 +206,13 @@ int device_inspect(const char *path, struct device *device)
 	result = read_properties(fd, device);
 	close(fd);
 	return result;
+}
+
+int device_inspect(const char *path, struct device *device)
+{
+	if (device_inspect_readable(path, device))
+		return ERROR_FAILURE;
+	return device->read_only ? error_report("%s is read-only", path) : 0;
 }
 
 static struct rs_span file_span(const struct device *device)

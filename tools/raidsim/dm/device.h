@@ -12,6 +12,7 @@ struct device {
 	dev_t dev;
 	u64 sectors;
 	u32 block_bytes;
+	bool read_only;
 	dev_t whole; /* the disk that a partition is on; otherwise dev */
 	/* For a loop device: the bytes of the file that it shows. */
 	u64 file_dev, file_inode, file_offset_bytes;
@@ -22,7 +23,9 @@ struct device {
  * between this one's look at it and its use.
  */
 int device_lock(int lock_fd, const char *const paths[], unsigned int count);
-/* Refuses all but a writable block device that is neither mounted nor otherwise claimed. */
+/* Refuses all but a block device that is neither mounted nor otherwise claimed. */
+int device_inspect_readable(const char *path, struct device *device);
+/* Also refuses one that is read-only. */
 int device_inspect(const char *path, struct device *device);
 /* Refuses two names for the same storage. */
 int device_check_distinct(const struct device *a, const struct device *b);

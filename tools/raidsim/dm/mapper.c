@@ -117,6 +117,7 @@ static void describe(struct dm_task *task, const struct dm_info *info, struct ma
 		.dev = makedev(info->major, info->minor),
 		.open_count = info->open_count,
 		.suspended = info->suspended,
+		.read_only = info->read_only,
 	};
 	if (info->target_count == 1)
 		dm_get_next_target(task, NULL, &start, &sectors, &target, &parameters);
@@ -254,6 +255,8 @@ static struct dm_task *new_table_task(int type, const struct mapper_device *devi
 
 	if (task && !dm_task_add_target(task, 0, device->sectors, device->target, parameters))
 		alloc_check(NULL);
+	if (task && device->read_only)
+		dm_task_set_ro(task);
 	return task;
 }
 

@@ -21,7 +21,7 @@ struct mapper_device {
 	dev_t dev;
 	u64 sectors;
 	int open_count;
-	bool suspended;
+	bool suspended, read_only;
 };
 
 /* "a", given "a" or "/dev/mapper/a". */
@@ -40,7 +40,7 @@ char *mapper_table(const char *name);
 char *mapper_status(const char *name);
 
 /*
- * Takes the name, uuid, target and sectors from @device, and fills in the rest.
+ * Takes the name, uuid, target, sectors and read_only from @device, and fills in the rest.
  * A @hidden device is only a part of another, so udev is asked not to probe it.
  */
 int mapper_create(struct mapper_device *device, const char *parameters, bool hidden);

@@ -11,6 +11,8 @@ struct settings {
 static const struct option_spec specs[] = {
 	{ "force", OPTION_FLAG(struct array_backing, force),
 	  .help = "start with too few members, or without one after a power cut" },
+	{ "read-only", OPTION_FLAG(struct array_backing, read_only),
+	  .help = "start for reading, and write nothing to the devices" },
 	{}
 };
 

@@ -42,6 +42,8 @@ static int check_pair(const struct assembly *set, unsigned int a, unsigned int b
 {
 	const char *first = set->devices[a].path, *second = set->devices[b].path;
 
+	if (device_check_distinct(&set->devices[a], &set->devices[b]))
+		return ERROR_FAILURE;
 	if (memcmp(set->supers[a].identity.uuid, set->supers[b].identity.uuid, RS_UUID_BYTES) != 0)
 		return error_report("%s and %s belong to different arrays; leave the stranger out",
 				    first, second);
@@ -62,8 +64,11 @@ static int read_devices(struct assembly *set)
 	for (unsigned int i = 0; i < set->count; i++) {
 		const char *path = set->stack.backing->devices[i];
 
-		if (stack_inspect(set->devices, i, path) || read_super(path, &set->supers[i]))
+		if (device_inspect_readable(path, &set->devices[i]) ||
+		    read_super(path, &set->supers[i]))
 			return ERROR_FAILURE;
+		if (set->devices[i].read_only && !set->stack.backing->read_only)
+			return error_report("%s is read-only; use --read-only", path);
 		for (unsigned int earlier = 0; earlier < i; earlier++)
 			if (check_pair(set, earlier, i))
 				return ERROR_FAILURE;

@@ -41,7 +41,14 @@ bool reload_may_hang(const struct status_member *member)
 int reload_check_ready(const struct reload *reload, u64 leaving)
 {
 	const struct status *status = &reload->status;
+	struct mapper_device array;
 
+	if (mapper_expect(status->name, MAPPER_ARRAY, &array))
+		return ERROR_FAILURE;
+	if (array.read_only)
+		return error_report("%s is read-only; to change it, remove it and assemble it "
+				    "without --read-only",
+				    status->name);
 	if (status->suspended)
 		return error_report("%s is suspended; run 'dmsetup resume %s' first", status->name,
 				    status->name);

@@ -92,6 +92,7 @@ static int build_subdevs(const struct stack *stack, struct line *line)
 	const struct subdev_spec spec = {
 		.array = stack->name,
 		.sectors = line_member_sectors(line, stack->sectors),
+		.read_only = backing->read_only,
 		.null = backing->nr_null,
 		.disk_options =
 			shape->model || backing->cache_bytes || backing->faults ? options : NULL,
@@ -112,6 +113,7 @@ static int start_array(const struct stack *stack, const struct line *line)
 	struct mapper_device array = { .target = MAPPER_ARRAY, .sectors = stack->sectors };
 	__autofree char *parameters = line_format(line);
 
+	array.read_only = stack->backing->read_only;
 	snprintf(array.name, sizeof(array.name), "%s", stack->name);
 	snprintf(array.uuid, sizeof(array.uuid), "RAIDSIM-ARRAY-%s", stack->name);
 	if (mapper_create(&array, parameters, false))

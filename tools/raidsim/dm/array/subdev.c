@@ -102,6 +102,7 @@ static int start_subdev(const struct subdev_spec *spec, const char *kind, int sl
 	if (slot < 0 || name_subdev(&subdev, spec->array, kind, slot))
 		return ERROR_FAILURE;
 	subdev.sectors = spec->sectors;
+	subdev.read_only = spec->read_only;
 	snprintf(subdev.target, sizeof(subdev.target), "%s", target);
 	if (mapper_create(&subdev, parameters, true))
 		return ERROR_FAILURE;

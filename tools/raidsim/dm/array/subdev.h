@@ -14,6 +14,7 @@
 struct subdev_spec {
 	const char *array;
 	u64 sectors;
+	bool read_only;
 	bool null; /* given no device, store nothing rather than use memory */
 	/* The raidsim-disk's options but for its shelf, each after a space; NULL for no disk. */
 	const char *disk_options;
