@@ -39,3 +39,25 @@ load lib/tool
 	raidsim remove a
 	[ "$(cat "${members[@]}" | cksum)" = "$before" ]
 }
+
+@test "assemble leaves an overwritten member out, and uses one with a torn superblock" {
+	ram_members 3 2M
+	raidsim create a --level 5 --assume-clean "${members[@]}"
+	fill
+	raidsim remove a
+	printf torn | dd of=/dev/ram2 bs=1 seek=3000 conv=fsync status=none
+	says "one superblock of /dev/ram2 is damaged*is healthy" raidsim assemble a "${members[@]}"
+	raidsim remove a
+
+	scribble /dev/ram1 0 1
+	scribble /dev/ram1 256 8
+	says "/dev/ram1 is left out*is gone*replace a 1*is degraded" raidsim assemble a "${members[@]}"
+	intact
+	raidsim remove a
+	says "wrote to /dev/ram1*scrub*is healthy" raidsim assemble a --force "${members[@]}"
+	raidsim remove a
+	says "wrote to /dev/ram1*is degraded" raidsim assemble a /dev/ram{0,1}
+	raidsim remove a
+	mkswap /dev/ram1
+	refused "/dev/ram1 is left out*swap*too few" assemble a /dev/ram{0,1}
+}

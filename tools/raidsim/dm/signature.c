@@ -3,6 +3,7 @@
 
 #include <blkid.h>
 #include <fcntl.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "util/alloc.h"
@@ -47,6 +48,17 @@ static enum rs_super_verdict read_super(int fd, struct rs_super *super)
 	for (unsigned int i = 0; i < RS_SUPER_COPIES; i++)
 		if (pread(fd, &raw[i], sizeof(raw[i]), copy_offset(i)) == sizeof(raw[i]))
 			copies[i] = &raw[i];
+	return rs_super_decode(super, copies, crc32c);
+}
+
+/* One that cannot be read counts as damaged. */
+static enum rs_super_verdict read_copy(int fd, unsigned int copy, struct rs_super *super)
+{
+	struct rs_raw_super raw;
+	const struct rs_raw_super *copies[RS_SUPER_COPIES] = { &raw };
+
+	if (pread(fd, &raw, sizeof(raw), copy_offset(copy)) != sizeof(raw))
+		return RS_SUPER_DAMAGED;
 	return rs_super_decode(super, copies, crc32c);
 }
 
@@ -118,6 +130,78 @@ int signature_find(const char *path, char **what)
 		result = find_foreign(fd, path, what);
 	close(fd);
 	return result;
+}
+
+/* A signature among the rows is the array's own data, such as the backup of a GPT. */
+static bool is_outside_rows(blkid_probe probe, const struct rs_identity *identity)
+{
+	const u64 rows = rs_member_rows(&identity->geo, identity->array_sectors);
+	const char *offset;
+	u64 sector;
+
+	if (blkid_probe_lookup_value(probe, "SBMAGIC_OFFSET", &offset, NULL) &&
+	    blkid_probe_lookup_value(probe, "PTMAGIC_OFFSET", &offset, NULL))
+		return false;
+	sector = strtoull(offset, NULL, 10) / SECTOR_BYTES;
+	return sector < RS_DATA_SECTOR || sector >= RS_DATA_SECTOR + rows;
+}
+
+static void find_claim(int fd, struct signature_label *label)
+{
+	blkid_probe probe = new_probe(fd);
+
+	while (probe && !label->claimed && !blkid_do_probe(probe)) {
+		__autofree char *what = describe(probe);
+
+		label->claimed = is_outside_rows(probe, &label->super.identity);
+		if (label->claimed)
+			snprintf(label->overwritten, sizeof(label->overwritten), "it also holds %s",
+				 what);
+	}
+	blkid_free_probe(probe);
+}
+
+/* A torn superblock keeps its magic number, which the old one and the new one share. */
+static void compare_copies(int fd, struct signature_label *label)
+{
+	for (unsigned int i = 0; i < RS_SUPER_COPIES; i++) {
+		struct rs_super copy;
+		const enum rs_super_verdict verdict = read_copy(fd, i, &copy);
+
+		if (verdict == RS_SUPER_ABSENT)
+			strcpy(label->overwritten, "one of its two superblocks is gone");
+		else if (verdict != RS_SUPER_VALID)
+			label->torn = true;
+		else if (memcmp(copy.identity.uuid, label->super.identity.uuid, RS_UUID_BYTES) != 0)
+			strcpy(label->overwritten, "its two superblocks are of different arrays");
+	}
+}
+
+static bool is_dirty(int fd)
+{
+	static const u8 clean[RS_BITMAP_BYTES];
+	u8 bitmap[RS_BITMAP_BYTES];
+
+	return pread(fd, bitmap, sizeof(bitmap), (off_t)RS_BITMAP_SECTOR * SECTOR_BYTES) !=
+		       sizeof(bitmap) ||
+	       memcmp(bitmap, clean, sizeof(bitmap)) != 0;
+}
+
+int signature_read_label(const char *path, struct signature_label *label)
+{
+	const int fd = open_afresh(path, O_RDONLY);
+
+	memset(label, 0, sizeof(*label));
+	if (fd < 0)
+		return fd;
+	label->verdict = read_super(fd, &label->super);
+	if (label->verdict == RS_SUPER_VALID) {
+		label->dirty = is_dirty(fd);
+		compare_copies(fd, label);
+		find_claim(fd, label);
+	}
+	close(fd);
+	return 0;
 }
 
 static bool wipe_foreign(int fd)

@@ -5,11 +5,24 @@
 
 #include "core/raid/super.h"
 
+/* Our metadata on a device, and what has happened to it. */
+struct signature_label {
+	enum rs_super_verdict verdict;
+	/* The rest only if it is valid. */
+	struct rs_super super;
+	bool dirty; /* its bitmap marks writes that may be unfinished */
+	bool torn; /* one superblock is unreadable or half written, as a power cut may leave it */
+	bool claimed; /* it has another program's signature */
+	char overwritten[128]; /* the sign that something else wrote to it, or "" */
+};
+
 /* Sets *@what to "an ext4 filesystem" or the like, to be freed, or to NULL if it is blank. */
 int signature_find(const char *path, char **what);
 /* Erases all that signature_find() would find. */
 int signature_wipe(const char *path);
 /* Returns an enum rs_super_verdict, or an error. */
 int signature_read_super(const char *path, struct rs_super *super);
+/* Works on files, and on devices in use. */
+int signature_read_label(const char *path, struct signature_label *label);
 
 #endif

@@ -12,15 +12,17 @@ struct assembly {
 	struct stack stack;
 	unsigned int count;
 	struct device devices[DEVICES_MAX];
-	struct rs_super supers[DEVICES_MAX];
+	struct signature_label labels[DEVICES_MAX];
 	struct rs_states states;
 	const struct rs_identity *identity; /* of the member that speaks for the array */
 	int holders[RS_MAX_MEMBERS]; /* the device in each role, or -1 */
 };
 
-static int read_super(const char *path, struct rs_super *super)
+static int read_label(const char *path, struct signature_label *label)
 {
-	switch (signature_read_super(path, super)) {
+	if (signature_read_label(path, label))
+		return ERROR_FAILURE;
+	switch (label->verdict) {
 	case RS_SUPER_VALID:
 		return 0;
 	case RS_SUPER_ABSENT:
@@ -31,10 +33,8 @@ static int read_super(const char *path, struct rs_super *super)
 		return error_report("the superblock of %s is damaged; leave it out, and bring it "
 				    "back with 'raidsim replace --force'",
 				    path);
-	case RS_SUPER_TOO_NEW:
-		return error_report("%s was formatted by a newer raidsim; upgrade this one", path);
 	default:
-		return ERROR_FAILURE;
+		return error_report("%s was formatted by a newer raidsim; upgrade this one", path);
 	}
 }
 
@@ -44,10 +44,10 @@ static int check_pair(const struct assembly *set, unsigned int a, unsigned int b
 
 	if (device_check_distinct(&set->devices[a], &set->devices[b]))
 		return ERROR_FAILURE;
-	if (memcmp(set->supers[a].identity.uuid, set->supers[b].identity.uuid, RS_UUID_BYTES) != 0)
+	if (memcmp(set->labels[a].super.identity.uuid, set->labels[b].super.identity.uuid, RS_UUID_BYTES) != 0)
 		return error_report("%s and %s belong to different arrays; leave the stranger out",
 				    first, second);
-	if (rs_supers_diverged(&set->supers[a], &set->supers[b]))
+	if (rs_supers_diverged(&set->labels[a].super, &set->labels[b].super))
 		return error_report(
 			"%s and %s each ran without the other, as halves of a mirror or in two "
 			"clones of the array, so their data differs; assemble with only the side "
@@ -65,32 +65,32 @@ static int read_devices(struct assembly *set)
 		const char *path = set->stack.backing->devices[i];
 
 		if (device_inspect_readable(path, &set->devices[i]) ||
-		    read_super(path, &set->supers[i]))
+		    read_label(path, &set->labels[i]))
 			return ERROR_FAILURE;
 		if (set->devices[i].read_only && !set->stack.backing->read_only)
 			return error_report("%s is read-only; use --read-only", path);
 		for (unsigned int earlier = 0; earlier < i; earlier++)
 			if (check_pair(set, earlier, i))
 				return ERROR_FAILURE;
-		supers[i] = &set->supers[i];
+		supers[i] = &set->labels[i].super;
 	}
 	newest = rs_super_elect(&set->states, supers, set->count);
 	if (newest < 0)
 		return error_report(
 			"none of these devices is an up-to-date member; name the others");
-	set->identity = &set->supers[newest].identity;
+	set->identity = &set->labels[newest].super.identity;
 	return 0;
 }
 
 static bool is_current(const struct assembly *set, int device)
 {
-	return device >= 0 && rs_super_is_current(&set->supers[device], &set->states);
+	return device >= 0 && rs_super_is_current(&set->labels[device].super, &set->states);
 }
 
 /* A role may have two claimants: a member that failed, and the one that replaced it. */
 static int place_member(struct assembly *set, int device)
 {
-	const u32 role = set->supers[device].role;
+	const u32 role = set->labels[device].super.role;
 	int rival = set->holders[role];
 
 	if (!is_current(set, device) &&
@@ -120,9 +120,12 @@ static int place_devices(struct assembly *set)
 
 	memset(set->holders, -1, sizeof(set->holders));
 	for (unsigned int i = 0; i < set->count; i++) {
-		if (set->supers[i].role != RS_ROLE_SPARE) {
+		if (set->labels[i].super.role != RS_ROLE_SPARE) {
 			if (place_member(set, (int)i))
 				return ERROR_FAILURE;
+		} else if (*set->labels[i].overwritten) {
+			error_warn("the spare %s is left out, as something else wrote to it: %s",
+				   set->devices[i].path, set->labels[i].overwritten);
 		} else if (line->table.nr_spares < RS_MAX_SPARES) {
 			line->spares[line->table.nr_spares++] = set->devices[i].dev;
 		} else {
@@ -130,6 +133,61 @@ static int place_devices(struct assembly *set)
 		}
 	}
 	return 0;
+}
+
+/* Whether the members that nothing else wrote to hold all of the data. */
+static bool sound_members_suffice(const struct assembly *set)
+{
+	const struct rs_geometry *geo = &set->identity->geo;
+	bool in_sync = set->states.synced_rows == RS_ALL_ROWS;
+	u64 lost = 0;
+
+	for (u32 role = 0; role < geo->members; role++) {
+		const int device = set->holders[role];
+
+		if (!is_current(set, device) || *set->labels[device].overwritten ||
+		    set->states.roles[role].valid_rows != RS_ALL_ROWS)
+			lost |= BIT_ULL(role);
+		else if (set->labels[device].dirty)
+			in_sync = false;
+	}
+	return rs_survives(geo, lost) && (in_sync || !geo->parities);
+}
+
+/* Whatever wrote over a member's metadata may have written over its data too. */
+static void screen_members(struct assembly *set)
+{
+	const bool dispensable = sound_members_suffice(set);
+	const char *name = set->stack.name;
+
+	for (u32 role = 0; role < set->identity->geo.members; role++) {
+		const int device = set->holders[role];
+		const struct signature_label *label;
+		const char *path;
+
+		if (device < 0)
+			continue;
+		label = &set->labels[device];
+		path = set->devices[device].path;
+		if (!*label->overwritten) {
+			if (label->torn)
+				error_warn("one superblock of %s is damaged; unless a power cut "
+					   "tore it, check the data with 'raidsim scrub %s'",
+					   path, name);
+		} else if (!set->stack.backing->force && (dispensable || label->claimed)) {
+			error_warn("%s is left out, as something else wrote to it: %s; rebuild it "
+				   "with 'raidsim erase %s' and 'raidsim replace %s %u %s', or "
+				   "keep it with --force and scrub the array",
+				   path, label->overwritten, path, name, role, path);
+			set->holders[role] = -1;
+			set->stack.line.members[role] = 0;
+		} else {
+			error_warn("something else wrote to %s: %s, and its data may be damaged; "
+				   "run 'raidsim scrub %s', and if that finds mismatches, fail "
+				   "member %u and replace it",
+				   path, label->overwritten, name, role);
+		}
+	}
 }
 
 static int check_enough(const struct assembly *set, struct shape *shape)
@@ -192,8 +250,10 @@ int array_assemble(const char *name, struct shape *shape, const struct array_bac
 	if (lock_fd < 0)
 		return lock_fd;
 	result = read_devices(set) ?: take_geometry(set, shape) ?: place_devices(set);
-	if (!result)
+	if (!result) {
+		screen_members(set);
 		result = check_enough(set, shape) ?: stack_start(&set->stack);
+	}
 	close(lock_fd);
 	return result;
 }
