@@ -17,7 +17,7 @@ load lib/tool
 	dmsetup reload a --table "0 6144 raidsim 1 128 2 - /dev/ram1 1 grow"
 	dmsetup resume a
 	raidsim remove a
-	says "(/dev/ram0) is out of date*3 MiB" raidsim assemble a "${members[@]}"
+	says "/dev/ram0) is out of date*3 MiB" raidsim assemble a "${members[@]}"
 	intact
 }
 

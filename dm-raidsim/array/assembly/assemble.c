@@ -182,7 +182,7 @@ static void clear(struct rs_draft *draft)
 }
 
 /* The old table left the bitmap clean, so its regions may change their size. */
-static const char *grow(struct rs_draft *draft)
+static const char *lengthen(struct rs_draft *draft)
 {
 	const struct rs_handover *old = &draft->handover;
 	struct rs_states *states = &draft->record.states;
@@ -211,7 +211,7 @@ static const char *check_length(struct rs_draft *draft)
 		draft->inherits ? &draft->handover.identity : &draft->identity;
 
 	if (draft->grow && draft->base->ti->len > identity->array_sectors)
-		return grow(draft);
+		return lengthen(draft);
 	if (draft->identity.array_sectors == draft->base->ti->len)
 		return NULL;
 	DMERR("%s: the table has %llu sectors, and the array %llu", rs_name(draft->base),

@@ -194,12 +194,13 @@ int device_inspect_readable(const char *path, struct device *device)
 	struct stat node;
 	int fd, result;
 
+	*device = (struct device){ .path = path };
 	if (stat(path, &node))
 		return error_errno("cannot open %s", path);
 	if (!S_ISBLK(node.st_mode))
 		return error_report("%s is not a block device%s", path,
 				    S_ISREG(node.st_mode) ? "; losetup makes one of a file" : "");
-	*device = (struct device){ .path = path, .dev = node.st_rdev };
+	device->dev = node.st_rdev;
 	fd = open_unclaimed(path, device->dev, O_RDONLY);
 	if (fd < 0)
 		return fd;

@@ -44,7 +44,8 @@ static int check_pair(const struct assembly *set, unsigned int a, unsigned int b
 
 	if (device_check_distinct(&set->devices[a], &set->devices[b]))
 		return ERROR_FAILURE;
-	if (memcmp(set->labels[a].super.identity.uuid, set->labels[b].super.identity.uuid, RS_UUID_BYTES) != 0)
+	if (memcmp(set->labels[a].super.identity.uuid, set->labels[b].super.identity.uuid,
+		   RS_UUID_BYTES) != 0)
 		return error_report("%s and %s belong to different arrays; leave the stranger out",
 				    first, second);
 	if (rs_supers_diverged(&set->labels[a].super, &set->labels[b].super))
