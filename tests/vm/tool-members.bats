@@ -36,13 +36,21 @@ stopped_array() {
 }
 
 @test "level 6 through the verbs: it can spare two members, and a scrub names a wrong one" {
-	ram_members 7 2M
+	local found='[.tables.problems.rows[] | "\(.kind) \(.member)"]'
+
+	ram_members 7 3M
 	raidsim create a -q --level 6 --unit 16K --assume-clean /dev/ram[0-4]
 	fill
 	raidsim set a --write-policy rmw
 	scribble /dev/ram2 256 3
-	holds '.mismatches == 3 and .wrong_members == "2"' scrub a --repair --wait
-	holds '.mismatches == 0 and .wrong_members == "none"' scrub a --wait
+	# Data in stripe 0, and P in stripe 2.
+	scribble /dev/ram2 264 1
+	holds "$found"' == ["mismatch 2", "mismatch 2"]' scrub a --repair --wait
+	scribble /dev/ram1 256 1
+	scribble /dev/ram2 256 1
+	holds "$found"' == ["mismatch 4", "mismatch 0", "doubtful 1", "doubtful 2", "doubtful 3"]' \
+		scrub a --repair --wait
+	fill
 	raidsim fail a 0
 	raidsim fail a 3
 	refused "would lose data" fail a 1
@@ -111,7 +119,8 @@ stopped_array() {
 	raidsim remove a
 	refused "each ran without the other" assemble a "${members[@]}"
 	raidsim assemble a /dev/ram1
-	raidsim replace a 0 /dev/ram0
+	refused "/dev/ram0 * has run apart from the running a" replace a 0 /dev/ram0
+	raidsim replace a 0 /dev/ram0 --force
 	raidsim wait a
 	raidsim fail a 1
 	intact
@@ -188,6 +197,7 @@ stopped_array() {
 @test "wait gives up at its time-out, and fails if the rebuild lost data" {
 	raidsim create a --ram 3x9M --sync-rate 4K --faults
 	raidsim fault a 0 bad-sectors permanent range 8M+4K
+	raidsim fail a 2
 	says "a rebuild runs" raidsim replace a 2 --throwaway
 	refused "the rebuild of a is *% done after 100 ms" wait a --timeout 100ms
 	raidsim set a --sync-rate 0

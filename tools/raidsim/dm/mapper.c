@@ -117,6 +117,7 @@ static void describe(struct dm_task *task, const struct dm_info *info, struct ma
 		.dev = makedev(info->major, info->minor),
 		.open_count = info->open_count,
 		.suspended = info->suspended,
+		.read_only = info->read_only,
 	};
 	if (info->target_count == 1)
 		dm_get_next_target(task, NULL, &start, &sectors, &target, &parameters);
@@ -254,6 +255,8 @@ static struct dm_task *new_table_task(int type, const struct mapper_device *devi
 
 	if (task && !dm_task_add_target(task, 0, device->sectors, device->target, parameters))
 		alloc_check(NULL);
+	if (task && device->read_only)
+		dm_task_set_ro(task);
 	return task;
 }
 
@@ -296,16 +299,17 @@ static int swap_table(const struct mapper_device *device, const char *parameters
 	return result ?: resume(device->name);
 }
 
-int mapper_reload(const struct mapper_device *device, const char *parameters)
+int mapper_reload(const struct mapper_device *device, u64 sectors, const char *parameters)
 {
 	__autofree char *old = mapper_table(device->name);
-	struct mapper_device now = {};
+	struct mapper_device wanted = *device, now = {};
 	int result;
 
 	if (!old)
 		return ERROR_FAILURE;
+	wanted.sectors = sectors;
 	interrupt_hold();
-	result = swap_table(device, parameters);
+	result = swap_table(&wanted, parameters);
 	/* A refusal at resume comes after the swap, and leaves the device suspended. */
 	if (result && mapper_find(device->name, &now) > 0 && now.suspended && !device->suspended)
 		swap_table(device, old);

@@ -21,7 +21,7 @@ struct mapper_device {
 	dev_t dev;
 	u64 sectors;
 	int open_count;
-	bool suspended;
+	bool suspended, read_only;
 };
 
 /* "a", given "a" or "/dev/mapper/a". */
@@ -40,12 +40,12 @@ char *mapper_table(const char *name);
 char *mapper_status(const char *name);
 
 /*
- * Takes the name, uuid, target and sectors from @device, and fills in the rest.
+ * Takes the name, uuid, target, sectors and read_only from @device, and fills in the rest.
  * A @hidden device is only a part of another, so udev is asked not to probe it.
  */
 int mapper_create(struct mapper_device *device, const char *parameters, bool hidden);
-/* Swaps in new parameters.  If they are refused, the device runs on as it was. */
-int mapper_reload(const struct mapper_device *device, const char *parameters);
+/* Swaps in a new length and parameters.  If they are refused, the device runs on as it was. */
+int mapper_reload(const struct mapper_device *device, u64 sectors, const char *parameters);
 int mapper_remove(const char *name);
 
 /* Sends a message.  *@reply, if wanted, is to be freed.  A refusal shows the kernel's reason. */

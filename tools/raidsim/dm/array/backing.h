@@ -15,6 +15,7 @@ struct array_backing {
 	const char *const *devices;
 	unsigned int nr_devices;
 
+	struct option_list spares; /* paths */
 	struct array_ram ram;
 	unsigned int nr_null;
 
@@ -22,14 +23,15 @@ struct array_backing {
 	u64 cache_bytes; /* a volatile write cache on each member */
 	bool faults; /* a raidsim-disk under each member, even with no model */
 	bool is_volatile, assume_clean, force;
+	bool read_only; /* only for an array that exists already */
 
 	/* Not an option: the array is removed at exit, and until then Ctrl-C is deferred. */
 	bool temporary;
 };
 
-/* --ram, --null, --member-size, --volatile, --assume-clean, --force, --cache, --faults */
+/* --spare, --ram, --null, --member-size, --volatile, --assume-clean, --force, and: */
 extern const struct option_group array_backing_group;
-/* The last two alone, for members that exist already. */
+/* --cache and --faults alone, for members that exist already. */
 extern const struct option_group array_disk_group;
 
 #endif

@@ -15,8 +15,9 @@
 
 struct creation {
 	struct stack stack;
-	struct device devices[RS_MAX_MEMBERS]; /* those that were named and are used */
-	unsigned int nr_devices;
+	/* The members that were named and are used, and after them the spares. */
+	struct device devices[RS_MAX_MEMBERS + RS_MAX_SPARES];
+	unsigned int nr_devices, nr_spares;
 };
 
 static bool is_volatile(const struct array_backing *backing)
@@ -52,6 +53,15 @@ static int check_missing(const struct shape *shape)
 			   rs_level_names[shape->level]);
 }
 
+static int check_spares(const struct shape *shape, const struct array_backing *backing)
+{
+	if (backing->spares.count && shape->level == RS_LEVEL_0)
+		return error_usage("level 0 has nothing to rebuild a --spare from");
+	if (backing->spares.count > RS_MAX_SPARES)
+		return error_usage("an array has at most %d spares", RS_MAX_SPARES);
+	return 0;
+}
+
 static int inspect_devices(struct creation *new)
 {
 	const struct array_backing *backing = new->stack.backing;
@@ -67,6 +77,30 @@ static int inspect_devices(struct creation *new)
 	return 0;
 }
 
+/* A spare does not set the size, lest a wrong one make the whole array small. */
+static int inspect_spares(struct creation *new)
+{
+	const struct array_backing *backing = new->stack.backing;
+	struct line *line = &new->stack.line;
+	const u64 sectors = line_member_sectors(line, new->stack.sectors);
+
+	for (unsigned int i = 0; i < backing->spares.count; i++) {
+		const struct device *spare = &new->devices[new->nr_devices + i];
+
+		if (stack_inspect(new->devices, new->nr_devices + i, backing->spares.values[i]) ||
+		    (!backing->force && device_check_blank(spare->path)))
+			return ERROR_FAILURE;
+		if (spare->sectors < sectors)
+			return error_report("the spare %s is too small: it has %llu sectors, and a "
+					    "member needs %llu; use --member-size %lluK",
+					    spare->path, spare->sectors, sectors,
+					    spare->sectors / 2);
+		line->spares[line->table.nr_spares++] = spare->dev;
+	}
+	new->nr_spares = backing->spares.count;
+	return 0;
+}
+
 struct room {
 	u64 sectors;
 	const char *set_by;
@@ -78,6 +112,23 @@ static void limit(struct room *room, u64 sectors, const char *by)
 		*room = (struct room){ sectors, by };
 }
 
+/* An array that is made again over its old data must be as long as it was. */
+static u64 usable_sectors(const struct stack *stack, const struct device *device)
+{
+	const struct array_backing *backing = stack->backing;
+	u64 sectors = line_less_slack(device->sectors);
+	struct rs_super super;
+
+	if (backing->member_bytes || is_volatile(backing) || stack->shape->level == RS_LEVEL_0)
+		return device->sectors;
+	if (backing->assume_clean && signature_read_super(device->path, &super) == RS_SUPER_VALID) {
+		const struct line old = { .table.geo = super.identity.geo };
+
+		sectors = max(sectors, line_member_sectors(&old, super.identity.array_sectors));
+	}
+	return min(sectors, device->sectors);
+}
+
 static int choose_size(struct creation *new)
 {
 	struct stack *stack = &new->stack;
@@ -87,7 +138,7 @@ static int choose_size(struct creation *new)
 	struct room room = { U64_MAX, NULL };
 
 	for (unsigned int i = 0; i < new->nr_devices; i++)
-		limit(&room, new->devices[i].sectors, new->devices[i].path);
+		limit(&room, usable_sectors(stack, &new->devices[i]), new->devices[i].path);
 	if (backing->ram.count)
 		limit(&room, backing->ram.bytes / SECTOR_BYTES, "--ram");
 	if (backing->member_bytes)
@@ -107,7 +158,7 @@ static int choose_size(struct creation *new)
 		error_warn("--member-size is %s, but %s has only %s, which is what is used",
 			   units_size(backing->member_bytes).text, room.set_by,
 			   units_size(room.sectors * SECTOR_BYTES).text);
-	stack->sectors = rs_array_sectors(geo, room.sectors - (least - geo->unit_sectors));
+	stack->sectors = line_array_sectors(&stack->line, room.sectors);
 	return 0;
 }
 
@@ -139,7 +190,7 @@ static int wipe_devices(const struct creation *new)
 {
 	int result = 0;
 
-	for (unsigned int i = 0; i < new->nr_devices && !result; i++)
+	for (unsigned int i = 0; i < new->nr_devices + new->nr_spares && !result; i++)
 		result = signature_wipe(new->devices[i].path);
 	return result;
 }
@@ -188,7 +239,7 @@ static int prepare_devices(const struct creation *new)
 	if (is_volatile(backing) && backing->assume_clean)
 		return 0;
 	keep = keeps_data(new);
-	for (unsigned int i = 0; i < new->nr_devices; i++)
+	for (unsigned int i = 0; i < new->nr_devices + new->nr_spares; i++)
 		if (device_drop_partitions(&new->devices[i]))
 			return ERROR_FAILURE;
 	if (backing->force && wipe_devices(new))
@@ -203,7 +254,7 @@ static int build(struct creation *new)
 {
 	int result;
 
-	if (inspect_devices(new) || choose_size(new) || prepare_devices(new))
+	if (inspect_devices(new) || choose_size(new) || inspect_spares(new) || prepare_devices(new))
 		return ERROR_FAILURE;
 	warn_of_memory(&new->stack);
 
@@ -224,7 +275,7 @@ int array_create(const char *name, struct shape *shape, const struct array_backi
 
 	if (stack_check_name(new.stack.name) || count_members(shape, backing))
 		return ERROR_USAGE;
-	result = shape_finish(shape) ?: check_missing(shape);
+	result = shape_finish(shape) ?: check_missing(shape) ?: check_spares(shape, backing);
 	if (result)
 		return result;
 	new.stack.line.table = shape->table;

@@ -2,7 +2,9 @@
 #include "dm/array/member.h"
 
 #include <sys/stat.h>
+#include <sys/sysmacros.h>
 
+#include "dm/array/former.h"
 #include "dm/array/reload.h"
 #include "dm/array/subdev.h"
 #include "dm/device.h"
@@ -15,7 +17,7 @@ static const struct option_spec new_specs[] = {
 	{ "throwaway", OPTION_FLAG(struct member_new, throwaway),
 	  .help = "in place of DEVICE, use memory, or nothing if the array was made with --null" },
 	{ "force", OPTION_FLAG(struct member_new, force),
-	  .help = "overwrite a filesystem, partition table or RAID" },
+	  .help = "overwrite a filesystem, partition table, RAID or newer member" },
 	{}
 };
 
@@ -24,16 +26,6 @@ const struct option_group member_new_group = { "Members", new_specs };
 int member_check_new(const struct member_new *new, const char *path)
 {
 	return !path == new->throwaway ? 0 : error_usage("give either a DEVICE or --throwaway");
-}
-
-int member_parse_index(const char *text, unsigned int *index)
-{
-	u64 value;
-
-	if (units_parse_count(text, &value) || value >= RS_MAX_MEMBERS)
-		return error_usage("'%s' is not a member's index; they count from 0", text);
-	*index = (unsigned int)value;
-	return 0;
 }
 
 int member_check_index(const struct status *status, unsigned int index)
@@ -92,35 +84,30 @@ int member_fail(const char *array, unsigned int index, bool force)
 	return mapper_message(status.name, NULL, "fail %u", index);
 }
 
-static bool is_own_member(const struct status *status, const char *path)
-{
-	__autofree char *uuid = NULL;
-	struct rs_super super;
-
-	if (signature_read_super(path, &super) != RS_SUPER_VALID)
-		return false;
-	for (unsigned int i = 0; i < RS_UUID_BYTES; i++)
-		alloc_append(&uuid, "%02x", super.identity.uuid[i]);
-	return !strcmp(uuid, status->uuid);
-}
-
 static int check_newcomer(const struct reload *reload, const struct device *device, bool force)
 {
 	const struct status *status = &reload->status;
 	const u64 sectors = line_member_sectors(&reload->line, status->sectors);
 	const u32 block_bytes = device_block_bytes(status->dev);
+	struct rs_super super;
 
 	if (device->sectors < sectors)
-		return error_report("%s is too small: it has %llu sectors (%s), and a member of %s "
-				    "needs %llu",
-				    device->path, device->sectors,
-				    units_size(device->sectors * SECTOR_BYTES).text, status->name,
-				    sectors);
+		return error_report(
+			"%s is too small: it has %llu sectors (%s), and a member of %s "
+			"needs %llu; an array cannot shrink, so use a larger device, or "
+			"copy the data to an array from 'raidsim create --member-size %lluK'",
+			device->path, device->sectors,
+			units_size(device->sectors * SECTOR_BYTES).text, status->name, sectors,
+			device->sectors / 2);
 	if (device->block_bytes > block_bytes)
 		return error_report("%s has %u-byte sectors, and %s needs members that take "
 				    "%u-byte ones",
 				    device->path, device->block_bytes, status->name, block_bytes);
-	return force || is_own_member(status, device->path) ? 0 : device_check_blank(device->path);
+	if (force)
+		return 0;
+	if (former_read(status, device->path, &super))
+		return former_check_expendable(status, device->path, &super);
+	return device_check_blank(device->path);
 }
 
 /* Makes a spec match the members that the tool stacked.  *@options is to be freed. */
@@ -144,9 +131,92 @@ static int copy_fellows(const struct status *status, struct subdev_spec *spec, c
 	return 0;
 }
 
-/* Checks, wipes and stacks a new device.  A NULL @path is a throwaway. */
+static bool is_same_device(const char *path, const char *other)
+{
+	struct stat a, b;
+
+	return !stat(path, &a) && !stat(other, &b) && S_ISBLK(a.st_mode) && a.st_rdev == b.st_rdev;
+}
+
+/* Whether @path is @dev, or what the tool stacked @dev on. */
+static bool is_named(const struct status *status, dev_t dev, const char *path)
+{
+	char own[MAPPER_PATH_SIZE];
+
+	if (!dev || !path)
+		return false;
+	device_path(dev, own);
+	return is_same_device(path, own) ||
+	       (!status_device_path(status, dev, own) && is_same_device(path, own));
+}
+
+static int find_by_path(const char *array, const char *path, unsigned int *index)
+{
+	struct rs_super super;
+	struct status status;
+	struct stat node;
+
+	if (status_read(array, &status))
+		return ERROR_FAILURE;
+	for (*index = 0; *index < status.table.geo.members; (*index)++)
+		if (is_named(&status, status.members[*index].dev, path))
+			return 0;
+	/* A table leaves out a member that has failed, but the device remembers its place. */
+	if (!stat(path, &node) && S_ISBLK(node.st_mode) && former_read(&status, path, &super) &&
+	    super.role < status.table.geo.members && !status.members[super.role].dev) {
+		*index = super.role;
+		return 0;
+	}
+	return error_report("%s is not a member of %s; 'raidsim status %s' lists them", path,
+			    status.name, status.name);
+}
+
+int member_find(const char *array, const char *text, unsigned int *index)
+{
+	u64 value;
+
+	if (strchr(text, '/'))
+		return find_by_path(array, text, index);
+	if (units_parse_count(text, &value) || value >= RS_MAX_MEMBERS)
+		return error_usage("'%s' is not a member's index or path; they count from 0", text);
+	*index = (unsigned int)value;
+	return 0;
+}
+
+/* A replaced device stays open until the next table, which leaves it out. */
+static int release_replaced(const struct reload *reload, const char *path)
+{
+	const struct status *status = &reload->status;
+
+	for (u32 i = 0; i < status->table.geo.members; i++)
+		if (status_holds_replaced(status, i) &&
+		    (!path || is_named(status, status->members[i].replaced, path)))
+			return reload_check_ready(reload, 0) ?: reload_commit(reload);
+	return 0;
+}
+
+int member_release_replaced(const char *array, const char *path)
+{
+	struct reload *reload = reload_begin(array);
+
+	return reload ? reload_end(reload, release_replaced(reload, path)) : ERROR_FAILURE;
+}
+
+/* Whether @path was this member, and has not been put to another use since. */
+static bool is_returning(const struct status *status, unsigned int index, const char *path)
+{
+	struct rs_super super;
+
+	return path && !is_working(&status->members[index]) && former_read(status, path, &super) &&
+	       super.role == index;
+}
+
+/*
+ * Checks, wipes and stacks a new device.  A NULL @path is a throwaway.  With @keep, a
+ * member that returns to @slot keeps its metadata, which tells what it has missed.
+ */
 static int add_device(const struct reload *reload, unsigned int slot, const char *path, bool force,
-		      dev_t *dev)
+		      bool keep, dev_t *dev)
 {
 	struct subdev_spec spec = {
 		.array = reload->status.name,
@@ -159,32 +229,42 @@ static int add_device(const struct reload *reload, unsigned int slot, const char
 		return ERROR_FAILURE;
 	if (path && (device_lock(reload->lock_fd, &path, 1) || device_inspect(path, &device) ||
 		     check_newcomer(reload, &device, force) || interrupt_check() ||
-		     device_drop_partitions(&device) || signature_wipe(path)))
+		     device_drop_partitions(&device)))
+		return ERROR_FAILURE;
+	if (path && !(keep && is_returning(&reload->status, slot, path)) && signature_wipe(path))
 		return ERROR_FAILURE;
 	*dev = device.dev;
 	return subdev_build(&spec, slot, dev);
 }
 
-static bool is_same_device(const char *path, const char *other)
+static int mend_disk(const struct status_member *member)
 {
-	struct stat a, b;
-
-	return !stat(path, &a) && !stat(other, &b) && S_ISBLK(a.st_mode) && a.st_rdev == b.st_rdev;
-}
-
-/* The same device comes back as good as new. */
-static int reuse_device(const struct status *status, unsigned int index, dev_t *dev)
-{
-	const struct status_member *member = &status->members[index];
-
-	*dev = member->dev;
-	if (is_working(member) && mapper_message(status->name, NULL, "fail %u", index))
-		return ERROR_FAILURE;
 	if (!*member->disk)
 		return 0;
-	if (mapper_message(member->disk, NULL, "clear"))
+	return mapper_message(member->disk, NULL, "clear") ?:
+		       mapper_message(member->disk, NULL, "power on");
+}
+
+/* The same device comes back as good as new.  One that has failed is mended first, to be read. */
+static int reuse_device(const struct status *status, unsigned int index, bool force, dev_t *dev)
+{
+	const struct status_member *member = &status->members[index];
+	struct rs_super super;
+
+	*dev = member->dev;
+	if (is_working(member)) {
+		if (!force && member->state == RS_MEMBER_IN_SYNC && status->lost_sectors)
+			return error_report("%s has lost sectors, so the others may not hold all "
+					    "that %s does; use another device, or --force to "
+					    "overwrite it",
+					    status->name, member->device);
+		return mapper_message(status->name, NULL, "fail %u", index) ?: mend_disk(member);
+	}
+	if (mend_disk(member))
 		return ERROR_FAILURE;
-	return mapper_message(member->disk, NULL, "power on");
+	if (force || !former_read(status, member->device, &super))
+		return 0;
+	return former_check_expendable(status, member->device, &super);
 }
 
 static int check_redundant(const struct status *status)
@@ -194,44 +274,7 @@ static int check_redundant(const struct status *status)
 	return error_report("%s is level 0, which has nothing to rebuild from", status->name);
 }
 
-static int swap_member(struct reload *reload, unsigned int index, const char *path, bool force)
-{
-	const struct status *status = &reload->status;
-	const char *need = "the members that it would be rebuilt from are not in sync";
-	const struct status_member *old;
-	dev_t *dev;
-	int result;
-
-	if (member_check_index(status, index) || check_redundant(status))
-		return ERROR_FAILURE;
-	old = &status->members[index];
-	dev = &reload->line.members[index];
-	if (is_covered(status, index))
-		need = why_needed(status, index);
-	if (need)
-		return error_report("cannot replace member %u of %s, as %s", index, status->name,
-				    need);
-
-	if (reload_check_ready(reload, BIT_ULL(index)))
-		return ERROR_FAILURE;
-	if (path && is_same_device(path, old->device))
-		result = reuse_device(status, index, dev);
-	else
-		result = add_device(reload, index, path, force, dev);
-	if (result || (*old->disk && mapper_message(old->disk, NULL, "release")))
-		return ERROR_FAILURE;
-	reload->line.table.rebuild |= BIT_ULL(index);
-	return reload_commit(reload);
-}
-
-int member_replace(const char *array, unsigned int index, const char *path, bool force)
-{
-	struct reload *reload = reload_begin(array);
-
-	return reload ? reload_end(reload, swap_member(reload, index, path, force)) : ERROR_FAILURE;
-}
-
-static int add_spare(struct reload *reload, const char *path, bool force)
+static int add_spare(struct reload *reload, unsigned int slot, const char *path, bool force)
 {
 	struct rs_table *table = &reload->line.table;
 
@@ -240,18 +283,113 @@ static int add_spare(struct reload *reload, const char *path, bool force)
 	if (table->nr_spares == RS_MAX_SPARES)
 		return error_report("%s has %d spares, and can take no more", reload->status.name,
 				    RS_MAX_SPARES);
-	if (add_device(reload, table->geo.members, path, force,
-		       &reload->line.spares[table->nr_spares]))
+	if (add_device(reload, slot, path, force, false, &reload->line.spares[table->nr_spares]))
 		return ERROR_FAILURE;
 	table->nr_spares++;
 	return reload_commit(reload);
 }
 
+/* The member stays in use until a spare, new or idle, has all of its data. */
+static int copy_member(struct reload *reload, unsigned int index, const char *path, bool force)
+{
+	const struct line *line = &reload->line;
+	struct status now;
+	u32 spare = 0;
+
+	while (spare < line->table.nr_spares &&
+	       !is_named(&reload->status, line->spares[spare], path))
+		spare++;
+	if ((spare == line->table.nr_spares && add_spare(reload, index, path, force)) ||
+	    status_read(reload->status.name, &now))
+		return ERROR_FAILURE;
+	/* If the member has failed meanwhile, a spare has taken over by itself. */
+	if (now.members[index].dev == line->spares[spare])
+		return 0;
+	return mapper_message(now.name, NULL, "replace %u %u:%u", index, major(line->spares[spare]),
+			      minor(line->spares[spare]));
+}
+
+/* The member leaves at once, and is rebuilt from the others. */
+static int swap_member(struct reload *reload, unsigned int index, const char *path, bool force,
+		       bool full)
+{
+	const struct status *status = &reload->status;
+	const struct status_member *old = &status->members[index];
+	const bool catch_up = !force && !full && !is_working(old);
+	dev_t *dev = &reload->line.members[index];
+	int result;
+
+	if (reload_check_ready(reload, BIT_ULL(index)))
+		return ERROR_FAILURE;
+	if (is_named(status, old->dev, path))
+		result = reuse_device(status, index, force, dev);
+	else
+		result = add_device(reload, index, path, force, catch_up, dev);
+	if (result || (*old->disk && mapper_message(old->disk, NULL, "release")))
+		return ERROR_FAILURE;
+	if (catch_up && is_returning(status, index, path))
+		line_set(&reload->line, RS_OPT_CATCH_UP, 1);
+	reload->line.table.rebuild |= BIT_ULL(index);
+	return reload_commit(reload);
+}
+
+static int replace_member(struct reload *reload, unsigned int index, const char *path, bool force,
+			  bool full)
+{
+	const struct status *status = &reload->status;
+	const char *need = "the members that it would be rebuilt from are not in sync";
+	const int vacancy = status_vacancy(status), busy = status_replacing(status);
+	const struct status_member *old;
+	bool copyable;
+
+	if (member_check_index(status, index) || check_redundant(status))
+		return ERROR_FAILURE;
+	old = &status->members[index];
+	if (busy >= 0 && old->state == RS_MEMBER_IN_SYNC)
+		return error_report("member %d of %s is being replaced; 'raidsim wait %s' first",
+				    busy, status->name, status->name);
+	copyable = old->state == RS_MEMBER_IN_SYNC && !is_named(status, old->dev, path) &&
+		   !reload_may_hang(old);
+	if (copyable && vacancy < 0)
+		return copy_member(reload, index, path, force);
+
+	if (is_covered(status, index))
+		need = why_needed(status, index);
+	if (need)
+		return error_report("cannot replace member %u of %s, as %s", index, status->name,
+				    need);
+	/* A spare would go to the vacancy, where it is needed more. */
+	if (copyable && !force)
+		return error_report("member %u of %s cannot be copied while member %d is %s; "
+				    "replace that one first, or use --force to drop member %u and "
+				    "rebuild it from the others",
+				    index, status->name, vacancy,
+				    rs_member_state_names[status->members[vacancy].state], index);
+	return swap_member(reload, index, path, force, full);
+}
+
+/* The device to be brought in may be one that the array has replaced, and still holds. */
+static struct reload *begin_with(const char *array, const char *path)
+{
+	return path && member_release_replaced(array, path) ? NULL : reload_begin(array);
+}
+
+int member_replace(const char *array, unsigned int index, const char *path, bool force, bool full)
+{
+	struct reload *reload = begin_with(array, path);
+
+	if (!reload)
+		return ERROR_FAILURE;
+	return reload_end(reload, replace_member(reload, index, path, force, full));
+}
+
 int member_add_spare(const char *array, const char *path, bool force)
 {
-	struct reload *reload = reload_begin(array);
+	struct reload *reload = begin_with(array, path);
 
-	return reload ? reload_end(reload, add_spare(reload, path, force)) : ERROR_FAILURE;
+	if (!reload)
+		return ERROR_FAILURE;
+	return reload_end(reload, add_spare(reload, reload->line.table.geo.members, path, force));
 }
 
 static int wrap(const struct subdev_spec *spec, unsigned int slot, dev_t *dev)

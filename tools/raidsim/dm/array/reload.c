@@ -27,31 +27,37 @@ struct reload *reload_begin(const char *array)
 	return reload;
 }
 
-static int check_no_hang(const struct status *status, unsigned int index)
+bool reload_may_hang(const struct status_member *member)
 {
 	__autofree struct disk_fault *faults = NULL;
-	const int count = disk_list_faults(status->members[index].disk, &faults);
+	const int count = member->disk_status.faults ? disk_list_faults(member->disk, &faults) : 0;
 
 	for (int i = 0; i < count; i++)
 		if (text_after(faults[i].words, rs_fault_modes[RS_FAULT_HANG].name))
-			return error_report(
-				"member %u of %s is set to hang, and would hold this up; "
-				"run 'raidsim fault %s %u release' first",
-				index, status->name, status->name, index);
-	return min(count, 0);
+			return true;
+	return false;
 }
 
 int reload_check_ready(const struct reload *reload, u64 leaving)
 {
 	const struct status *status = &reload->status;
+	struct mapper_device array;
 
+	if (mapper_expect(status->name, MAPPER_ARRAY, &array))
+		return ERROR_FAILURE;
+	if (array.read_only)
+		return error_report("%s is read-only; to change it, remove it and assemble it "
+				    "without --read-only",
+				    status->name);
 	if (status->suspended)
 		return error_report("%s is suspended; run 'dmsetup resume %s' first", status->name,
 				    status->name);
 	for (u32 i = 0; i < status->table.geo.members; i++)
-		if (!(leaving & BIT_ULL(i)) && status->members[i].disk_status.faults &&
-		    check_no_hang(status, i))
-			return ERROR_FAILURE;
+		if (!(leaving & BIT_ULL(i)) && reload_may_hang(&status->members[i]))
+			return error_report(
+				"member %u of %s is set to hang, and would hold this up; "
+				"run 'raidsim fault %s %u release' first",
+				i, status->name, status->name, i);
 	return 0;
 }
 
@@ -62,7 +68,7 @@ int reload_commit(const struct reload *reload)
 
 	if (mapper_expect(reload->status.name, MAPPER_ARRAY, &array))
 		return ERROR_FAILURE;
-	return mapper_reload(&array, parameters);
+	return mapper_reload(&array, reload->status.sectors, parameters);
 }
 
 int reload_end(struct reload *reload, int result)

@@ -23,6 +23,33 @@ static const char *next_word(char **rest)
 	return strsep(rest, " ") ?: "";
 }
 
+static void take_item(struct status_member *member, const char *name, const char *item)
+{
+	char *end;
+
+	if (!strcmp(name, "replacing")) {
+		member->replacement = device_parse_number(item);
+	} else if (!strcmp(name, "replaced")) {
+		member->replaced = device_parse_number(item);
+	} else if (!strcmp(name, "errors")) {
+		member->read_errors = strtoull(item, &end, 10);
+		member->write_errors = strtoull(end + (*end == '/'), NULL, 10);
+	}
+}
+
+/* A value may be a list by member, such as "0=8:16,2=8:48". */
+static void take_list(struct status *status, const char *name, const char *list)
+{
+	__autofree char *copy = alloc_string(list);
+
+	for (char *rest = copy, *end; rest;) {
+		const unsigned long index = strtoul(strsep(&rest, ","), &end, 10);
+
+		if (*end == '=' && index < RS_MAX_MEMBERS)
+			take_item(&status->members[index], name, end + 1);
+	}
+}
+
 static void take_pair(struct status *status, const char *name, const char *value)
 {
 	const struct {
@@ -33,6 +60,7 @@ static void take_pair(struct status *status, const char *name, const char *value
 		{ "action", .word = status->action },
 		{ "done", .number = &status->done_sectors },
 		{ "total", .number = &status->total_sectors },
+		{ "speed", .number = &status->speed_sectors_s },
 		{ "scrub", .word = status->scrub },
 		{ "mismatches", .number = &status->mismatches },
 		{ "repaired", .number = &status->repaired_sectors },
@@ -43,6 +71,7 @@ static void take_pair(struct status *status, const char *name, const char *value
 		{ "uuid", .word = status->uuid },
 	};
 
+	take_list(status, name, value);
 	for (size_t i = 0; i < ARRAY_SIZE(pairs); i++) {
 		if (strcmp(pairs[i].name, name) != 0)
 			continue;
@@ -136,6 +165,51 @@ u64 status_lost_members(const struct status *status)
 		if (status->members[i].state != RS_MEMBER_IN_SYNC)
 			lost |= BIT_ULL(i);
 	return lost;
+}
+
+int status_vacancy(const struct status *status)
+{
+	for (u32 i = 0; i < status->table.geo.members; i++)
+		if (status->members[i].state == RS_MEMBER_FAILED ||
+		    status->members[i].state == RS_MEMBER_MISSING)
+			return (int)i;
+	return -1;
+}
+
+int status_replacing(const struct status *status)
+{
+	for (u32 i = 0; i < status->table.geo.members; i++)
+		if (status->members[i].replacement)
+			return (int)i;
+	return -1;
+}
+
+bool status_holds_replaced(const struct status *status, unsigned int index)
+{
+	const dev_t old = status->members[index].replaced;
+	__autofree char *user = old ? device_describe_user(old) : NULL;
+	const char *holder = text_after(user ?: "", "in use by " MAPPER_DIRECTORY);
+	struct line line;
+
+	if (!holder || strcmp(holder, status->name) != 0 || line_read(status->name, &line))
+		return false;
+	/* It may have been given to the array again. */
+	for (u32 i = 0; i < line.table.nr_spares; i++)
+		if (line.spares[i] == old)
+			return false;
+	for (u32 i = 0; i < line.table.geo.members; i++)
+		if (status->members[i].dev == old)
+			return false;
+	return true;
+}
+
+int status_device_path(const struct status *status, dev_t dev, char path[MAPPER_PATH_SIZE])
+{
+	struct status_member member = { .dev = dev };
+	const int result = look_below(status->name, &member);
+
+	memcpy(path, member.device, MAPPER_PATH_SIZE);
+	return result;
 }
 
 /* Polls, since the bar needs progress, which raises no event. */
