@@ -22,10 +22,13 @@ through_md() {
 	mdadm --stop --quiet /dev/md0
 }
 
-# Sets "lists" to the five members with each pair missing.
-without_each_pair() {
+# Sets "lists" to the five members with a pair missing.  As the roles go round, two pairs lose every
+# two roles between them; tests/slow/level6.bats sets ALL_PAIRS to try all ten.
+without_pairs() {
 	local a b all="0 1 2 3 4" list
 
+	lists=("0 - - 3 4" "- 1 2 - 4")
+	[[ ${ALL_PAIRS-} ]] || return 0
 	lists=()
 	for a in 0 1 2 3; do
 		for ((b = a + 1; b < 5; b++)); do
@@ -46,7 +49,7 @@ blames() {
 	array 6 16 "0 1 2 3 4" volatile
 	io_and_members write all churn 100
 	stop
-	without_each_pair
+	without_pairs
 	for list in "${lists[@]}"; do
 		through_md "$list" check all
 	done
@@ -108,7 +111,7 @@ blames() {
 @test "any one or two members may be lost under writes, but not three" {
 	disks 5 1M
 	length=1152
-	without_each_pair
+	without_pairs
 	for list in "${lists[@]}" "- 1 2 3 4" "0 1 - 3 4"; do
 		array 6 24 "$list" volatile
 		io_and_members write all churn 40 check all
