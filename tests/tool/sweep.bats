@@ -163,6 +163,31 @@ table() {
 		"$top/fio-jobs/sweeps/wu.csv") <(grep -E '^(\[I|bs|iodepth)' "$top/fio-jobs/sweeps/wu.fio")
 }
 
+@test "each step is drawn against the size, for reads and for writes, across phases" {
+	printf '%s\n' phase,sizes I,4K I,8K II,1M >plan.csv
+	result sweep --predict --level 5 --members 3 --unit 1M --model fixed-latency --points plan.csv \
+		--placement aligned --vary reads=100%,0% --requests 50
+	holds '[.charts["steps_1", "steps_2"] | .title | sub(".*: "; "")] == ["reads=100%", "reads=0%"]'
+	# A small write reads before it writes.
+	holds '[.charts["steps_1", "steps_2"].series[0] | [.x, .y[0]]] ==
+		[[[4, 8, 1024], 10], [[4, 8, 1024], 20]]'
+}
+
+@test "fit tells a line from Wu's x ln(x) in the response time against clients" {
+	raidsim sweep --predict --level 0 --members 1 --model fixed-latency --vary depth=10..80 \
+		--requests 1000 --output line.json >/dev/null
+	result fit line.json
+	holds 'rows("clients")[0] | (.client_ms | near(10; 0.01)) and .line_r_squared == 1 and
+		.x_ln_x_r_squared < 0.999'
+	awk 'BEGIN { print "depth,request_kib,mean_ms"
+		for (x = 10; x < 100; x += 10) print x ",4," 1.1 * x * log(x) }' >wu.csv
+	result fit wu.csv
+	holds 'rows("clients")[0] | (.x_ln_x_ms | near(1.1; 0.001)) and .x_ln_x_r_squared == 1 and
+		.line_r_squared < 0.999'
+	sed '2s/,4,/,8,/' wu.csv >mixed.csv
+	refused 1 "or --vary depth" fit mixed.csv
+}
+
 @test "fit reads a table however it was saved, and names what is wrong with one" {
 	table '8 + s / 100' >t.csv
 	wanted=$(raidsim fit t.csv --csv)

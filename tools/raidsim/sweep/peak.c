@@ -6,16 +6,6 @@
 #include "sweep/series.h"
 #include "util/units.h"
 
-/*
- * A sweep's own table, which has a state, tells sizes apart by a label, and the means of one
- * distribution differ a little.  In another table, each size is a workload of its own.
- */
-static bool same_size(const struct result_table *points, size_t a, size_t b)
-{
-	return series_cell(points, a, "state") ||
-	       series_number(points, a, "request_kib") == series_number(points, b, "request_kib");
-}
-
 /* The most requests a second and the least mean, over the loads at the size of @first. */
 static bool find_limits(const struct result_table *points, const struct series *series,
 			size_t first, double *iops, double *ms)
@@ -23,7 +13,7 @@ static bool find_limits(const struct result_table *points, const struct series *
 	*iops = NAN;
 	*ms = NAN;
 	for (size_t i = 0; i < series->count; i++) {
-		if (!same_size(points, series->rows[i], series->rows[first]))
+		if (!series_same_size(points, series->rows[i], series->rows[first]))
 			continue;
 		if (i < first)
 			return false;

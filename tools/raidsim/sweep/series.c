@@ -35,6 +35,16 @@ double series_number(const struct result_table *points, size_t row, const char *
 	return cell && !cell->text ? cell->number : NAN;
 }
 
+/*
+ * A sweep's own table, which has a state, tells sizes apart by a label, and the means of one
+ * distribution differ a little.  In another table, each size is a workload of its own.
+ */
+bool series_same_size(const struct result_table *points, size_t a, size_t b)
+{
+	return series_cell(points, a, "state") ||
+	       series_number(points, a, "request_kib") == series_number(points, b, "request_kib");
+}
+
 static char *name_row(const struct result_table *points, size_t row, const char *const *along)
 {
 	const bool phased = series_cell(points, row, GRID_PHASE);

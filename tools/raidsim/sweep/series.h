@@ -38,5 +38,7 @@ const struct result_value *series_cell(const struct result_table *points, size_t
 				       const char *key);
 /* NAN for a cell that is absent, empty or text. */
 double series_number(const struct result_table *points, size_t row, const char *key);
+/* Whether two rows of a series along the load have requests of one size. */
+bool series_same_size(const struct result_table *points, size_t a, size_t b);
 
 #endif

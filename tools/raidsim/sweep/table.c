@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "sweep/series.h"
+#include "sweep/steps.h"
 
 /* Where a measure's own key is also a setting's, or its label is long for a column. */
 static const struct {
@@ -107,4 +108,6 @@ void sweep_table_add(struct result *result, const struct grid *grid,
 		     along[0]);
 	}
 	series_destroy(&list);
+	if (sizes)
+		steps_add_charts(result, points);
 }

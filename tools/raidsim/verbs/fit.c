@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "results/emit.h"
+#include "sweep/clients.h"
 #include "sweep/curve.h"
 #include "sweep/fits.h"
 #include "sweep/input.h"
@@ -59,6 +60,7 @@ static int analyse(const struct settings *settings, const struct result_table *p
 		   const char *path, struct result *result)
 {
 	const struct size_list *sizes = &settings->sizes;
+	size_t by_size, by_clients;
 
 	if (settings->bound_ns) {
 		if (!result_find_field(&points->columns, "iops"))
@@ -69,11 +71,12 @@ static int analyse(const struct settings *settings, const struct result_table *p
 				    (double)settings->peak_ns / NSEC_PER_SEC);
 		peak_add_table(result, points, settings->bound_ns, settings->peak_ns);
 	}
-	if (fits_add(result, points, sizes->kibs, sizes->count) ||
-	    (settings->bound_ns && !sizes->count))
+	by_size = fits_add(result, points, sizes->kibs, sizes->count);
+	by_clients = clients_add_fits(result, points);
+	if (by_size || ((settings->bound_ns || by_clients) && !sizes->count))
 		return 0;
-	return error_at(path, 0, "no series has %d sizes; sweep with --vary sizes=4K..1M",
-			CURVE_SIZES_MIN);
+	return error_at(path, 0, "no series has %d sizes; sweep with --vary sizes=4K..1M%s",
+			CURVE_SIZES_MIN, sizes->count ? "" : " or --vary depth=1..64");
 }
 
 static int run(void *context, int argc, char **argv)
@@ -100,7 +103,7 @@ const struct verb verb_fit = {
 	.operands = "SWEEP.json|SWEEP.csv",
 	.min_operands = 1,
 	.max_operands = 1,
-	.summary = "fit response time against size, and bound the peak load",
+	.summary = "fit response time against size or clients, and bound the peak load",
 	.description =
 		"Fits each series of a sweep, as a whole and step by step.  fio's JSON output\n"
 		"for a job of fio-jobs/sweeps/ will do as well.",
