@@ -62,6 +62,24 @@ write_experiment() {
 	holds 'finding("shared-large") | between(48; 63)'
 }
 
+@test "a plot of pairs sets each second value against the first" {
+	write_experiment '[part p]' 'across = sizes: 4K, 8K, 16K, 4K' 'plot = mib_s, base=pair'
+	predict my.ini --requests 100
+	holds '.charts.p_1_1.series[0].y | map(round) == [200, 25]'
+	write_experiment '[part p]' 'across = sizes: 4K, 8K, 16K' 'plot = mib_s, base=pair'
+	refused 1 'an even number' my.ini --predict
+}
+
+@test "steering by the whole run swings, and so lowers the mean at the same percentile" {
+	write_experiment 'target = 205ms' '[part p]' \
+		'series = steering: proportional, step, cumulative'
+	predict my.ini --requests 100000
+	# At depth d every request takes d times 10 ms.
+	holds 'points[0].mean_ms | near(201; 1)'
+	holds 'points[1].mean_ms | near(205; 1)'
+	holds 'points[2].mean_ms < 190'
+}
+
 @test "the simple model gives the RAID paper's shares" {
 	predict amdahl maximum --requests 100
 	holds '[points[4:][].simple_pct | round] == [100, 50, 100, 50, 100, 91, 100, 25]'

@@ -285,6 +285,12 @@ static int finish_part(const struct experiment *experiment, struct part *part)
 		axis->choices->name = "";
 		axis->choices->label = "";
 	}
+	for (size_t i = 0; i < part->nr_views; i++)
+		if (part->views[i].base == VIEW_PAIR && part->axes[AXIS_ACROSS].count % 2)
+			return error_at(
+				experiment->path, 0,
+				"[part %s] plots pairs, so across needs an even number of values",
+				part->name);
 	return 0;
 }
 

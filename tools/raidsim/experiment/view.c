@@ -14,6 +14,7 @@ static const char *const base_names[VIEW_BASES] = {
 	[VIEW_FIRST_SERIES] = "series",
 	[VIEW_FIRST_PANEL] = "panel",
 	[VIEW_PEAK] = "peak",
+	[VIEW_PAIR] = "pair",
 };
 
 /* 0, which has no name, if there is no such word. */
@@ -35,7 +36,7 @@ static const char *parse_modifier(char *text, struct view *view)
 	}
 	if (text_same_name(name, "base")) {
 		view->base = find_word(base_names, VIEW_BASES, value);
-		return view->base ? NULL : "has a base that is not series, panel or peak";
+		return view->base ? NULL : "has a base that is not series, panel, peak or pair";
 	}
 	if (text_same_name(name, "log") && !text) {
 		view->log_x = true;

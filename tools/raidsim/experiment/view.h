@@ -2,7 +2,7 @@
 /*
  * What a part's "plot" line asks for:
  *
- *	MEASURE[, x=MEASURE][, base=series|panel|peak][, log]
+ *	MEASURE[, x=MEASURE][, base=series|panel|peak|pair][, log]
  *	cdf | breakdown | simple-model
  */
 #ifndef EXPERIMENT_VIEW_H
@@ -24,6 +24,7 @@ enum view_base {
 	VIEW_FIRST_SERIES,
 	VIEW_FIRST_PANEL,
 	VIEW_PEAK,
+	VIEW_PAIR, /* the choices across are pairs, of a before and an after */
 	VIEW_BASES
 };
 

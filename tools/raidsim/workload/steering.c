@@ -6,11 +6,14 @@
 #define TOLERANCE 0.01
 /* How much of the way to one period's estimate the level moves. */
 #define SMOOTHING 0.2
+/* With shorter periods, cumulative steering swings down to one request at a time. */
+#define STEP_PERIOD_REQUESTS 400
 
 void steering_init(struct steering *steering, const struct workload *workload, unsigned int depth)
 {
 	*steering = (struct steering){
 		.depth = depth,
+		.rule = workload->steering,
 		.target_ns = workload->target_ns,
 		.share = workload->percentile / 100,
 	};
@@ -19,6 +22,8 @@ void steering_init(struct steering *steering, const struct workload *workload, u
 /* Some twenty late requests, and the queues turned over as often. */
 u64 steering_period_requests(const struct steering *steering)
 {
+	if (steering->rule != WORKLOAD_PROPORTIONAL)
+		return STEP_PERIOD_REQUESTS;
 	return (u64)(20 * fmax(steering->depth, 1 / (1 - steering->share)));
 }
 
@@ -54,6 +59,11 @@ static void hold(struct steering *steering, double estimate)
 		clamp_depth(floor(steering->level) + (timely_share(steering) > steering->share));
 }
 
+static double step_from(const struct steering *steering, double share)
+{
+	return (double)steering->depth + (share > steering->share) - (share < steering->share);
+}
+
 static void count_period(struct steering *steering, const struct latency *period, u64 bytes,
 			 u64 duration_ns)
 {
@@ -69,19 +79,28 @@ static void count_period(struct steering *steering, const struct latency *period
 bool steering_checkpoint(struct steering *steering, const struct latency *period, u64 bytes,
 			 u64 duration_ns)
 {
-	double headroom, estimate;
+	const bool steps = steering->rule != WORKLOAD_PROPORTIONAL;
+	double headroom, estimate, share;
 
 	if (!period->count)
 		return false;
 	/* Under load, the response time is nearly proportional to the depth. */
 	headroom = (double)steering->target_ns / latency_quantile_ns(period, steering->share);
 	estimate = steering->depth * fmin(headroom, 4);
+	share = latency_cdf(period, steering->target_ns);
 	if (!steering->settled) {
-		search(steering, estimate);
+		search(steering, steps ? step_from(steering, share) : estimate);
 		return false;
 	}
 	count_period(steering, period, bytes, duration_ns);
-	hold(steering, estimate);
+	if (steps) {
+		if (steering->rule == WORKLOAD_CUMULATIVE)
+			share = timely_share(steering);
+		steering->level = estimate;
+		steering->depth = clamp_depth(step_from(steering, share));
+	} else {
+		hold(steering, estimate);
+	}
 	return true;
 }
 

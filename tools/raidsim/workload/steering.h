@@ -26,6 +26,7 @@ struct steering {
 	unsigned int depth; /* for the next period */
 	bool settled; /* the search is over, and periods count */
 
+	enum workload_steering rule;
 	u64 target_ns;
 	double share; /* of the requests that are to meet the target */
 	double level; /* the depth, as a fraction, that would just meet it */

@@ -4,6 +4,8 @@
 #include "results/result.h"
 #include "util/alloc.h"
 
+static const char *const steering_names[] = { "proportional", "step", "cumulative", NULL };
+
 static const struct option_spec specs[] = {
 	{ "depth", OPTION_UINT(struct workload, depth), .min = 1, .max = WORKLOAD_DEPTH_MAX,
 	  .help = "keep this many requests outstanding (default 1)" },
@@ -11,6 +13,8 @@ static const struct option_spec specs[] = {
 	  .help = "steer the depth until a percentile of the response time is this" },
 	{ "percentile", OPTION_REAL(struct workload, percentile), .preset = "90", .min = 1,
 	  .max = 99.9, .help = "the percentile that --target steers" },
+	{ "steering", OPTION_CHOICE(struct workload, steering, steering_names),
+	  .preset = "proportional", .help = "how --target moves the depth" },
 	{ "rate", OPTION_RATE(struct workload, rate_per_s), .min = 1e-3, .max = 1e8,
 	  .help = "Poisson arrivals, such as 200/s or 0.01/ms" },
 	{ "batch", OPTION_REAL(struct workload, batch_mean), .preset = "1", .min = 1, .max = 1000,
@@ -62,6 +66,9 @@ static void describe_arrivals(const struct workload *workload, struct result *re
 	case WORKLOAD_STEERED:
 		result_setup(result, "arrivals", "Arrivals", "closed, steered to %g%% within %s",
 			     workload->percentile, units_time(workload->target_ns).text);
+		if (workload->steering)
+			result_setup(result, "steering", "Steering", "%s",
+				     steering_names[workload->steering]);
 		break;
 	case WORKLOAD_OPEN:
 		result_setup(result, "arrivals", "Arrivals", "Poisson, %g a second",

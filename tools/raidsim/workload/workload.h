@@ -17,6 +17,13 @@ enum workload_arrivals {
 	WORKLOAD_OPEN, /* batches come as a Poisson process, whatever the array does */
 };
 
+/* How a steered depth follows the response time. */
+enum workload_steering {
+	WORKLOAD_PROPORTIONAL, /* towards the depth that would have met the target */
+	WORKLOAD_STEP, /* by one, as the last period had too few timely requests or too many */
+	WORKLOAD_CUMULATIVE, /* by one, as the whole run so far has */
+};
+
 struct workload {
 	/* At most one of these three is given.  With none, the depth is 1. */
 	unsigned int depth;
@@ -24,6 +31,7 @@ struct workload {
 	double rate_per_s;
 
 	double percentile; /* of the response time that is steered to @target_ns */
+	enum workload_steering steering;
 	double batch_mean; /* requests in one arrival, geometrically distributed */
 	struct sizes sizes;
 	struct placement placement;

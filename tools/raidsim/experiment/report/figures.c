@@ -51,6 +51,8 @@ static char *y_label(const struct figure *figure)
 		return alloc_printf("%s (%% of %s)", label, label_of(figure, AXIS_PANELS, 0));
 	case VIEW_PEAK:
 		return alloc_printf("%s (%% of its maximum)", label);
+	case VIEW_PAIR:
+		return alloc_printf("%s (%% of that before)", label);
 	default:
 		return measure_label(figure->view->y);
 	}
@@ -76,6 +78,8 @@ static double y_of(const struct figure *figure, size_t series, size_t across)
 		for (size_t i = 0; i < figure->axes[AXIS_ACROSS].count; i++)
 			peak = fmax(peak, raw_y(figure, figure->panel, series, i));
 		return 100 * y / peak;
+	case VIEW_PAIR:
+		return 100 * y / raw_y(figure, figure->panel, series, across - 1);
 	default:
 		return y;
 	}
@@ -105,9 +109,11 @@ static void add_series(const struct figure *figure, struct chart *chart, size_t 
 	const char *name = *label ? label : outcome_measures[figure->view->y].label;
 	struct chart_series *series =
 		chart_series(chart, bars ? CHART_BARS : CHART_LINE_POINTS, "%s", name);
+	const size_t stride = figure->view->base == VIEW_PAIR ? 2 : 1;
 	struct chart_series *companion = NULL;
 
-	for (size_t across = 0; across < figure->axes[AXIS_ACROSS].count; across++) {
+	for (size_t across = stride - 1; across < figure->axes[AXIS_ACROSS].count;
+	     across += stride) {
 		const struct trial *trial =
 			trial_set_get(figure->trial_set, figure->panel, index, across);
 		const double x = x_of(figure, chart, trial);
