@@ -62,6 +62,20 @@ u64 rs_cache_used_bytes(const struct rs_cache *cache)
 	return (u64)READ_ONCE(cache->nr_blocks) * cache->block_bytes;
 }
 
+static unsigned long block_of(const struct rs_cache *cache, sector_t sector)
+{
+	return sector >> (ilog2(cache->block_bytes) - SECTOR_SHIFT);
+}
+
+/* A block leaves only once the device has it, so a read that finds none may go straight down. */
+bool rs_cache_overlaps(struct rs_cache *cache, const struct bio *bio)
+{
+	unsigned long first = block_of(cache, bio->bi_iter.bi_sector);
+
+	return xa_find(&cache->blocks, &first, block_of(cache, bio_end_sector(bio) - 1),
+		       XA_PRESENT);
+}
+
 /* Writes back the next run of neighbouring blocks from the hand on.  The cache is not empty. */
 static int evict_run(struct rs_cache *cache, unsigned short max_blocks)
 {
@@ -89,15 +103,17 @@ static int evict_run(struct rs_cache *cache, unsigned short max_blocks)
 }
 
 /* One sweep.  A run that the device refuses is tried block by block, and what it refuses stays. */
-static int write_back(struct rs_cache *cache)
+static int write_back(struct rs_cache *cache, unsigned long from, unsigned long last)
 {
 	unsigned long refused_end = 0;
 	int first_err = 0;
 
-	cache->hand = 0;
-	while (xa_find(&cache->blocks, &cache->hand, ULONG_MAX, XA_PRESENT)) {
+	cache->hand = from;
+	while (cache->hand <= last && xa_find(&cache->blocks, &cache->hand, last, XA_PRESENT)) {
 		const unsigned long first = cache->hand;
-		const int err = evict_run(cache, first < refused_end ? 1 : BIO_MAX_VECS);
+		const unsigned short most =
+			min_t(unsigned long, last - first, BIO_MAX_VECS - 1) + 1;
+		const int err = evict_run(cache, first < refused_end ? 1 : most);
 
 		if (err && cache->hand - first > 1) {
 			refused_end = cache->hand;
@@ -107,6 +123,13 @@ static int write_back(struct rs_cache *cache)
 		}
 	}
 	return first_err;
+}
+
+void rs_cache_destage(struct rs_cache *cache, sector_t sector, unsigned int sectors)
+{
+	mutex_lock(&cache->mutex);
+	write_back(cache, block_of(cache, sector), block_of(cache, sector + sectors - 1));
+	mutex_unlock(&cache->mutex);
 }
 
 /* The place for @block's data, or NULL if no room can be had. */
@@ -161,9 +184,8 @@ static int read_through(struct rs_cache *cache, struct bio *bio, unsigned long f
 
 static int serve_sectors(struct rs_cache *cache, struct bio *bio)
 {
-	unsigned int shift = ilog2(cache->block_bytes) - SECTOR_SHIFT;
-	unsigned long first = bio->bi_iter.bi_sector >> shift;
-	unsigned long last = (bio_end_sector(bio) - 1) >> shift;
+	unsigned long first = block_of(cache, bio->bi_iter.bi_sector);
+	unsigned long last = block_of(cache, bio_end_sector(bio) - 1);
 	int err;
 
 	/* Not every bio is checked for this on its way here, and the copying relies on it. */
@@ -185,7 +207,7 @@ int rs_cache_flush(struct rs_cache *cache)
 	int err;
 
 	mutex_lock(&cache->mutex);
-	err = write_back(cache);
+	err = write_back(cache, 0, ULONG_MAX);
 	mutex_unlock(&cache->mutex);
 	return err ?: blkdev_issue_flush(cache->bdev);
 }
@@ -213,7 +235,7 @@ int rs_cache_lose(struct rs_cache *cache, u64 keep_ppb, struct rs_random *random
 	xa_for_each(&cache->blocks, block, data)
 		if (rs_random_below(random, RS_RATIO_ONE) >= keep_ppb)
 			forget(cache, block, block);
-	err = write_back(cache);
+	err = write_back(cache, 0, ULONG_MAX);
 	forget(cache, 0, ULONG_MAX);
 	mutex_unlock(&cache->mutex);
 	return err;

@@ -13,6 +13,8 @@
 #ifndef RS_DISK_DISK_H
 #define RS_DISK_DISK_H
 
+#include <linux/kfifo.h>
+
 #include "cache.h"
 #include "enclosure.h"
 #include "faults.h"
@@ -26,6 +28,15 @@ struct rs_disk_counters {
 	u64 late;
 	u64 late_sum_ns;
 	u64 late_max_ns;
+	u64 outcomes[RS_NR_CACHE_OUTCOMES];
+	u64 destages;
+};
+
+/* Sectors that the model has put on its media, and that the worker has yet to. */
+struct rs_destage {
+	u64 time_ns;
+	u64 sector;
+	u32 sectors;
 };
 
 struct rs_disk {
@@ -35,6 +46,7 @@ struct rs_disk {
 	u32 block_sectors;
 	struct rs_disk_table table;
 	struct rs_cache *cache; /* or NULL */
+	bool destages; /* the model says when @cache writes back */
 	struct bio_set bios;
 	struct workqueue_struct *workqueue;
 	struct work_struct work;
@@ -48,6 +60,7 @@ struct rs_disk {
 	u32 nr_hung;
 	struct list_head ios; /* all that are past the plain path */
 	struct list_head deferred; /* those that wait for the worker */
+	DECLARE_KFIFO_PTR(destaged, struct rs_destage); /* if @destages */
 	struct rs_disk_counters counters;
 };
 

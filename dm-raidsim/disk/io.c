@@ -87,7 +87,8 @@ static void account(const struct rs_disk_io *io, u64 now_ns)
 	u64 late_ns = now_ns - access->done_ns;
 
 	counters->accesses++;
-	counters->busy_ns += access->seek_ns + access->rotation_ns + access->transfer_ns;
+	counters->busy_ns += access->busy_ns;
+	counters->outcomes[access->cache]++;
 	counters->too_slow += io->below_ns > access->done_ns;
 	counters->late += late_ns > LATE_NS;
 	counters->late_sum_ns += late_ns;
@@ -114,11 +115,30 @@ static void end_branch(struct rs_disk_io *io, u64 now_ns, struct list_head *done
 		finish(io, done);
 }
 
+void rs_disk_io_destaged(struct rs_drive *drive, u64 sector, u32 sectors)
+{
+	struct rs_disk *disk = container_of(drive, struct rs_disk, bay.drive);
+	const struct rs_destage destage = { ktime_get_ns(), sector, sectors };
+
+	disk->counters.destages++;
+	trace_raidsim_disk_destage(disk->bay.devt, sector, sectors);
+	/* If the worker is too far behind, the data waits for a flush, as it safely may. */
+	if (disk->destages && kfifo_put(&disk->destaged, destage))
+		queue_work(disk->workqueue, &disk->work);
+}
+
+static void advance_model(struct rs_enclosure *enclosure, u64 now_ns, struct list_head *done)
+{
+	struct rs_drive_access *access;
+
+	while ((access = rs_shelf_advance(&enclosure->shelf, now_ns)))
+		end_branch(container_of(access, struct rs_disk_io, access), now_ns, done);
+}
+
 enum hrtimer_restart rs_disk_io_timer(struct hrtimer *timer)
 {
 	struct rs_enclosure *enclosure = container_of(timer, struct rs_enclosure, timer);
 	struct timerqueue_node *held;
-	struct rs_drive_access *access;
 	unsigned long flags;
 	LIST_HEAD(done);
 	u64 now_ns;
@@ -126,8 +146,7 @@ enum hrtimer_restart rs_disk_io_timer(struct hrtimer *timer)
 	spin_lock_irqsave(&enclosure->lock, flags);
 	enclosure->timer_ns = RS_NEVER;
 	now_ns = ktime_get_ns();
-	while ((access = rs_shelf_advance(&enclosure->shelf, now_ns)))
-		end_branch(container_of(access, struct rs_disk_io, access), now_ns, &done);
+	advance_model(enclosure, now_ns, &done);
 	while ((held = timerqueue_getnext(&enclosure->held)) &&
 	       ktime_to_ns(held->expires) <= now_ns)
 		hold_over(held, &done);
@@ -258,6 +277,23 @@ static enum rs_priority priority_of(const struct bio *bio)
 	}
 }
 
+static bool takes_model_time(const struct rs_disk *disk, const struct rs_command *command)
+{
+	if (!disk->table.modelled || disk->draining || command->op == RS_ON_DISCARD)
+		return false;
+	return command->sectors ||
+	       (command->op == RS_ON_FLUSH && rs_model_times_flushes(&disk->table.model));
+}
+
+static bool needs_worker(const struct rs_disk_io *io, const struct rs_command *command)
+{
+	const struct rs_disk *disk = io->disk;
+
+	if (disk->destages && command->op == RS_ON_READ && command->sectors)
+		return rs_cache_overlaps(disk->cache, &io->clone);
+	return disk->cache || (io->verdict.nr_damaged && command->op == RS_ON_WRITE);
+}
+
 static void submit_to_model(struct rs_disk_io *io, const struct rs_command *command)
 {
 	io->access = (struct rs_drive_access){
@@ -265,7 +301,8 @@ static void submit_to_model(struct rs_disk_io *io, const struct rs_command *comm
 		.sectors = command->sectors,
 		.extra_percent = io->verdict.extra_percent,
 		.priority = priority_of(io->bio),
-		.write = command->op == RS_ON_WRITE,
+		.write = command->op != RS_ON_READ,
+		.fua = command->flags & RS_FLAG_FUA || (command->sectors && !command->has_data),
 	};
 	io->modelled = true;
 	io->branches++;
@@ -295,8 +332,7 @@ static bool start(struct rs_disk_io *io, u64 now_ns, struct list_head *done)
 		return false;
 	}
 
-	if (disk->table.modelled && !disk->draining && command.sectors &&
-	    command.op != RS_ON_DISCARD)
+	if (takes_model_time(disk, &command))
 		submit_to_model(io, &command);
 	if (verdict->fail || verdict->lose) {
 		io->status = verdict->fail ? BLK_STS_IOERR : BLK_STS_OK;
@@ -307,7 +343,11 @@ static bool start(struct rs_disk_io *io, u64 now_ns, struct list_head *done)
 
 	io->clone.bi_iter.bi_sector += verdict->sector - command.sector;
 	io->clone.bi_iter.bi_size = verdict->sectors << SECTOR_SHIFT;
-	if (!disk->cache && !(verdict->nr_damaged && command.op == RS_ON_WRITE))
+	/* The model writes through what its cache cannot hold. */
+	if (disk->destages && bio_op(io->bio) == REQ_OP_WRITE &&
+	    command.sectors > disk->table.model.write_cache_sectors)
+		io->clone.bi_opf |= REQ_FUA;
+	if (!needs_worker(io, &command))
 		return true;
 	defer(io);
 	return false;
@@ -344,6 +384,9 @@ static void launch(struct rs_disk_io *io, bool is_new)
 	now_ns = ktime_get_ns();
 	if (!is_new || !arrive(io, now_ns))
 		submit = start(io, now_ns, &done);
+	/* A buffer looks at a command at once, which is not worth an interrupt. */
+	if (io->disk->bay.drive.buffered)
+		advance_model(enclosure, now_ns, &done);
 	rs_disk_io_unlock(enclosure, flags, &done);
 	if (submit)
 		submit_bio_noacct(&io->clone);

@@ -52,6 +52,9 @@ unsigned int rs_disk_io_clear_faults(struct rs_disk *disk, u32 id, bool hangs_on
 
 /* Call the rest with the enclosure's lock held.  Requests that end go on @done. */
 
+/* The drive's hook. */
+void rs_disk_io_destaged(struct rs_drive *drive, u64 sector, u32 sectors);
+
 /* The worker empties the caches later. */
 void rs_disk_io_cut_power(struct rs_disk *disk, const struct rs_power_cut *cut,
 			  struct list_head *done);

@@ -16,14 +16,18 @@ static unsigned int write_words(const struct rs_disk *disk, char *result, unsign
 		DMEMIT(" shelf %s %u", disk->table.shelf, disk->bay.slot);
 		count += 3;
 	}
-	if (disk->cache) {
+	if (disk->table.cache_bytes) {
 		DMEMIT(" cache %llu", disk->table.cache_bytes);
+		count += 2;
+	} else if (disk->table.cache_off) {
+		DMEMIT(" cache off");
 		count += 2;
 	}
 	for (const struct rs_model_param *param = rs_model_params; param->name; param++) {
-		const char *value = rs_model_format(&disk->table.given, param, text);
+		const char *value;
 
-		if (value) {
+		for (u32 row = 0; (value = rs_model_format(&disk->table.given, param, row, text));
+		     row++) {
 			DMEMIT(" %s %s", param->name, value);
 			count += 2;
 		}
@@ -62,6 +66,9 @@ static void write_info(struct rs_disk *disk, char *result, unsigned int maxlen)
 	       counters->too_slow);
 	DMEMIT(" late=%llu late_mean_ns=%llu late_max_ns=%llu", counters->late,
 	       div64_u64(counters->late_sum_ns, counters->accesses ?: 1), counters->late_max_ns);
+	DMEMIT(" cache_hits=%llu cache_misses=%llu cache_waits=%llu destages=%llu",
+	       counters->outcomes[RS_CACHE_HIT], counters->outcomes[RS_CACHE_MISS],
+	       counters->outcomes[RS_CACHE_WAIT], counters->destages);
 	spin_unlock_irq(&disk->bay.enclosure->lock);
 }
 

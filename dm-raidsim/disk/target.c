@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <linux/module.h>
+#include <linux/sizes.h>
 #include <linux/slab.h>
 
 #include "../compat.h"
@@ -10,6 +11,21 @@
 #include "trace.h"
 
 #define RESERVED_IOS 16
+#define MAX_DESTAGES (4 * RS_MODEL_MAX_WRITE_SEGMENTS)
+/* The cache takes a write's data on arrival, while the model may still have no room for it. */
+#define STALLED_WRITE_BYTES SZ_64M
+
+static bool model_can_lose_writes(const struct rs_disk_table *table)
+{
+	return rs_model_loses_writes(&table->model) && !table->cache_off;
+}
+
+static u64 cache_bytes(const struct rs_disk_table *table)
+{
+	if (table->cache_bytes || !model_can_lose_writes(table))
+		return table->cache_bytes;
+	return (table->model.write_cache_sectors << SECTOR_SHIFT) + STALLED_WRITE_BYTES;
+}
 
 /* Also undoes a construction that got only part of the way. */
 static void disk_dtr(struct dm_target *ti)
@@ -22,6 +38,7 @@ static void disk_dtr(struct dm_target *ti)
 	}
 	if (disk->workqueue)
 		destroy_workqueue(disk->workqueue);
+	kfifo_free(&disk->destaged);
 	rs_cache_destroy(disk->cache);
 	if (disk->scratch)
 		__free_page(disk->scratch);
@@ -29,7 +46,7 @@ static void disk_dtr(struct dm_target *ti)
 	if (disk->dev)
 		dm_put_device(ti, disk->dev);
 	mutex_destroy(&disk->faults.mutex);
-	kfree(disk);
+	kvfree(disk);
 }
 
 static int open_device(struct rs_disk *disk, const char *path)
@@ -46,7 +63,7 @@ static int open_device(struct rs_disk *disk, const char *path)
 		ti->error = "The device's logical blocks are larger than a page";
 	else if (disk->table.offset + ti->len > bdev_nr_sectors(disk->dev->bdev))
 		ti->error = "The device is too small";
-	else if (disk->table.cache_bytes && (disk->table.offset + ti->len) >> (BITS_PER_LONG - 1))
+	else if (cache_bytes(&disk->table) && (disk->table.offset + ti->len) >> (BITS_PER_LONG - 1))
 		ti->error = "The device is too large for a cache on this machine";
 	else
 		return 0;
@@ -58,9 +75,11 @@ static int create_pools(struct rs_disk *disk)
 	disk->scratch = alloc_page(GFP_KERNEL);
 	disk->workqueue =
 		alloc_workqueue("raidsim-disk", WQ_MEM_RECLAIM | WQ_HIGHPRI | WQ_PERCPU, 1);
-	if (disk->table.cache_bytes)
-		disk->cache = rs_cache_create(disk->dev->bdev, disk->table.cache_bytes);
-	if (!disk->scratch || !disk->workqueue || (disk->table.cache_bytes && !disk->cache) ||
+	if (cache_bytes(&disk->table))
+		disk->cache = rs_cache_create(disk->dev->bdev, cache_bytes(&disk->table));
+	disk->destages = model_can_lose_writes(&disk->table);
+	if (!disk->scratch || !disk->workqueue || (cache_bytes(&disk->table) && !disk->cache) ||
+	    (disk->destages && kfifo_alloc(&disk->destaged, MAX_DESTAGES, GFP_KERNEL)) ||
 	    bioset_init(&disk->bios, RESERVED_IOS, offsetof(struct rs_disk_io, clone), 0)) {
 		disk->ti->error = "Cannot allocate the disk's pools";
 		return -ENOMEM;
@@ -87,6 +106,7 @@ static int join_shelf(struct rs_disk *disk)
 	if (disk->table.modelled)
 		rs_drive_init(&disk->bay.drive, &disk->table.model, disk->table.seed,
 			      disk->bay.slot);
+	disk->bay.drive.destaged = rs_disk_io_destaged;
 	err = rs_enclosure_join(&disk->bay, disk->table.shelf, rs_disk_io_timer);
 	if (err)
 		disk->ti->error = err == -EBUSY ? "Another disk has that slot of the shelf" :
@@ -133,7 +153,7 @@ static int construct(struct rs_disk *disk, unsigned int argc, char **argv)
 
 static int disk_ctr(struct dm_target *ti, unsigned int argc, char **argv)
 {
-	struct rs_disk *disk = kzalloc(sizeof(*disk), GFP_KERNEL);
+	struct rs_disk *disk = kvzalloc(sizeof(*disk), GFP_KERNEL);
 	int err;
 
 	if (!disk) {

@@ -13,6 +13,11 @@
 
 /* clang-format off */
 
+TRACE_DEFINE_ENUM(RS_CACHE_NONE);
+TRACE_DEFINE_ENUM(RS_CACHE_HIT);
+TRACE_DEFINE_ENUM(RS_CACHE_MISS);
+TRACE_DEFINE_ENUM(RS_CACHE_WAIT);
+
 TRACE_EVENT(raidsim_disk_access,
 	TP_PROTO(dev_t dev, const struct rs_drive_access *access, u64 late_ns),
 	TP_ARGS(dev, access, late_ns),
@@ -31,6 +36,7 @@ TRACE_EVENT(raidsim_disk_access,
 		__field(u64, late_ns)
 		__field(u8, write)
 		__field(u8, priority)
+		__field(u8, cache)
 	),
 
 	TP_fast_assign(
@@ -47,13 +53,36 @@ TRACE_EVENT(raidsim_disk_access,
 		__entry->late_ns = late_ns;
 		__entry->write = access->write;
 		__entry->priority = access->priority;
+		__entry->cache = access->cache;
 	),
 
-	TP_printk("dev=%d:%d slot=%u sector=%llu sectors=%u write=%u priority=%u channel_misses=%u overhead_ns=%llu queue_ns=%llu seek_ns=%llu rotation_ns=%llu transfer_ns=%llu late_ns=%llu",
+	TP_printk("dev=%d:%d slot=%u sector=%llu sectors=%u write=%u priority=%u channel_misses=%u overhead_ns=%llu queue_ns=%llu seek_ns=%llu rotation_ns=%llu transfer_ns=%llu late_ns=%llu cache=%s",
 		  MAJOR(__entry->dev), MINOR(__entry->dev), __entry->slot, __entry->sector,
 		  __entry->sectors, __entry->write, __entry->priority, __entry->channel_misses,
 		  __entry->overhead_ns, __entry->queue_ns, __entry->seek_ns, __entry->rotation_ns,
-		  __entry->transfer_ns, __entry->late_ns)
+		  __entry->transfer_ns, __entry->late_ns,
+		  __print_symbolic(__entry->cache, { RS_CACHE_NONE, "none" }, { RS_CACHE_HIT, "hit" },
+				   { RS_CACHE_MISS, "miss" }, { RS_CACHE_WAIT, "wait" }))
+);
+
+TRACE_EVENT(raidsim_disk_destage,
+	TP_PROTO(dev_t dev, u64 sector, u32 sectors),
+	TP_ARGS(dev, sector, sectors),
+
+	TP_STRUCT__entry(
+		__field(dev_t, dev)
+		__field(u32, sectors)
+		__field(u64, sector)
+	),
+
+	TP_fast_assign(
+		__entry->dev = dev;
+		__entry->sectors = sectors;
+		__entry->sector = sector;
+	),
+
+	TP_printk("dev=%d:%d sector=%llu sectors=%u", MAJOR(__entry->dev), MINOR(__entry->dev),
+		  __entry->sector, __entry->sectors)
 );
 
 TRACE_EVENT(raidsim_disk_fault,

@@ -73,30 +73,45 @@ static void suffer_cut(struct rs_disk *disk)
 	wake_up_all(&disk->bay.enclosure->cut_suffered);
 }
 
+/*
+ * Destages and requests keep the order in which they came.  All that the model had
+ * destaged at a power cut is stored before the cache suffers it.
+ */
+static bool take_destage(struct rs_disk *disk, const struct rs_disk_io *io,
+			 struct rs_destage *destage)
+{
+	return disk->destages && kfifo_peek(&disk->destaged, destage) &&
+	       (!io || destage->time_ns <= io->start_ns) && kfifo_get(&disk->destaged, destage);
+}
+
 /* Returns false if there was nothing to do. */
 static bool work_once(struct rs_disk *disk)
 {
-	bool was_cut, released = false, stale = false;
+	bool was_cut, destaged, released = false, stale = false;
+	struct rs_destage destage;
 	struct rs_disk_io *io;
 
 	spin_lock_irq(&disk->bay.enclosure->lock);
 	was_cut = disk->bay.cut_pending;
 	/* A cut goes first, so that no request from after it finds the cache as it was. */
 	io = was_cut ? NULL : list_first_entry_or_null(&disk->deferred, typeof(*io), work_node);
-	if (io) {
+	destaged = take_destage(disk, io, &destage);
+	if (io && !destaged) {
 		list_del(&io->work_node);
 		released = io->state == RS_IO_RELEASED;
 		stale = io->power_cuts != disk->bay.power_cuts;
 	}
 	spin_unlock_irq(&disk->bay.enclosure->lock);
 
-	if (was_cut)
+	if (destaged)
+		rs_cache_destage(disk->cache, disk->table.offset + destage.sector, destage.sectors);
+	else if (was_cut)
 		suffer_cut(disk);
 	else if (released)
 		rs_disk_io_start(io);
 	else if (io)
 		rs_disk_io_below_done(io, stale ? BLK_STS_IOERR : serve(io));
-	return was_cut || io;
+	return destaged || was_cut || io;
 }
 
 void rs_disk_work(struct work_struct *work)

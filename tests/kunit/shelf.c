@@ -94,7 +94,7 @@ static u64 finish_all(struct rig *rig)
 static void seeks_match_the_data_sheet(struct kunit *test)
 {
 	struct rig *rig = make_rig(test, DISK "seek_mean 9ms write_seek_min 2ms");
-	const struct rs_mechanics *mech = &rig->drives[0].mech;
+	const struct rs_mechanics *mech = &rig->drives[0].media.mech;
 	struct rs_track edge = { 0, 0 };
 	u64 sum_ns = 0, last_ns = 0;
 
@@ -158,7 +158,7 @@ static void inner_zones_are_slower(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, rig->model.capacity_sectors, 300000);
 	KUNIT_EXPECT_EQ(test, outer->transfer_ns, TURN_NS / 2);
 	KUNIT_EXPECT_EQ(test, inner->transfer_ns, TURN_NS);
-	KUNIT_EXPECT_EQ(test, rig->drives[0].arm.cylinder, 999);
+	KUNIT_EXPECT_EQ(test, rig->drives[0].media.arm.cylinder, 999);
 }
 
 static void the_last_of_n_platters_takes_n_over_n_plus_1(struct kunit *test)
@@ -314,12 +314,12 @@ static void impossible_disks_are_refused(struct kunit *test)
 		{ DISK "write_seek_min 22ms", "less than its seek_min" },
 		{ DISK "track_gap 6ms", "half a turn" },
 	};
-	struct rs_model model;
+	struct rs_model *model = &make_rig(test, DISK)->model;
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++)
-		KUNIT_EXPECT_NOT_NULL_MSG(
-			test, strstr(read_model(test, &model, cases[i][0]), cases[i][1]), "%s",
-			cases[i][0]);
+		KUNIT_EXPECT_NOT_NULL_MSG(test,
+					  strstr(read_model(test, model, cases[i][0]), cases[i][1]),
+					  "%s", cases[i][0]);
 }
 
 static struct kunit_case cases[] = {

@@ -84,6 +84,6 @@ bad() {
 	names=${names%%$'\n'*}
 	[[ $names == kind,* ]]
 	for name in ${names//,/}; do
-		grep --quiet "\`\`$name\`\`" "$top/Documentation/disk-target.rst"
+		grep --quiet "\`\`$name\`\`" "$top/Documentation/timing.rst"
 	done
 }

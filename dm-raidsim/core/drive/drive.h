@@ -1,81 +1,64 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* One disk: its queue of commands, its arm, and the access in progress.  See shelf.h. */
+/*
+ * One drive.  Without a buffer it is only its media.  With one, a command takes
+ * one of these ways:
+ *
+ *	arrived -+-> a hit, or flash ------------------+-> finishing
+ *	         +-> a miss, or FUA -> the media ------+
+ *	         +-> [stalled] -> the write cache -----+    and later a destage
+ *	         +-> a flush, until all is destaged ---+
+ *
+ * shelf.h is the interface for those who submit commands.
+ */
 #ifndef RS_CORE_DRIVE_H
 #define RS_CORE_DRIVE_H
 
-#include "mechanics.h"
+#include "flash.h"
+#include "readcache.h"
+#include "writecache.h"
 
-/* A class is served only while those before it have nothing ready. */
-enum rs_priority {
-	RS_PRIORITY_URGENT,
-	RS_PRIORITY_NORMAL,
-	RS_PRIORITY_IDLE,
-	RS_NR_PRIORITIES
-};
-
-/* The caller embeds this in its own request, and leaves it alone until it comes back. */
-struct rs_drive_access {
-	/* Set by the caller. */
-	u64 sector;
-	u32 sectors; /* not 0 */
-	u32 extra_percent; /* a slow disk takes this much longer; normally 0 */
-	enum rs_priority priority;
-	bool write;
-
-	/* Results.  The five spans add up to done_ns - submit_ns. */
-	u32 slot;
-	u32 channel_misses; /* turns lost to a busy channel, counted in rotation_ns */
-	u64 submit_ns;
-	u64 overhead_ns; /* the controller, waiting for it, and the drive's own overhead */
-	u64 queue_ns;
-	u64 seek_ns;
-	u64 rotation_ns;
-	u64 transfer_ns;
-	u64 done_ns;
-
-	/* Private. */
-	struct rs_drive_access *next;
-	struct rs_sweep sweep;
-};
-
-struct rs_drive_queue {
-	struct rs_drive_access *first;
-	struct rs_drive_access **end;
+/* All zeroes is an idle, empty buffer. */
+struct rs_buffer {
+	struct rs_drive_queue arrived; /* yet to be looked at */
+	struct rs_drive_queue stalled; /* writes that wait for room */
+	struct rs_drive_queue finishing; /* in order of done_ns, which is final */
+	struct rs_drive_access *flush; /* waits for the destages, and holds up @arrived */
+	u64 flushed_ns; /* the last flush holds up @arrived until then */
+	u64 link_free_ns;
+	u64 destage_busy_ns; /* that no access has reported yet */
+	struct rs_segment written; /* the last run of writes, which reads still hit */
+	struct rs_drive_access destage;
+	struct rs_read_cache reads;
+	struct rs_write_cache writes;
+	struct rs_flash flash;
 };
 
 struct rs_drive {
-	struct rs_drive_access *active; /* positioning or transferring */
-	bool connected; /* @active has its channel, so its done_ns is final */
-	u32 path; /* that the command of @active took */
-	u64 free_ns; /* when the last access was done; 0 before the first */
-	struct rs_track arm; /* where the head is once @active is done */
-	struct rs_drive_queue queues[RS_NR_PRIORITIES]; /* each in order of arrival */
 	const struct rs_model *model;
-	struct rs_mechanics mech;
+	bool buffered;
+	u64 link_sector_ps;
+	/* Optional.  Called from rs_shelf_advance() when cached writes have reached the media. */
+	void (*destaged)(struct rs_drive *drive, u64 sector, u32 sectors);
+	struct rs_media media;
+	struct rs_buffer buffer;
 };
-
-static inline u64 rs_access_ready_ns(const struct rs_drive_access *access)
-{
-	return access->submit_ns + access->overhead_ns;
-}
 
 /* @model is finished, and outlives the drive.  @seed and @slot choose the spindle. */
 void rs_drive_init(struct rs_drive *drive, const struct rs_model *model, u64 seed, u32 slot);
 
-/* The rest is for shelf.c. */
+/* The rest is for shelf.c, which starts idle media after each call. */
 
-void rs_drive_enqueue(struct rs_drive *drive, struct rs_drive_access *access);
+/* The access's overhead_ns is that of the controller so far. */
+void rs_drive_submit(struct rs_drive *drive, struct rs_drive_access *access);
 
-/* The queued access that is ready first, or NULL. */
-struct rs_drive_access *rs_drive_oldest(const struct rs_drive *drive);
+/* When the buffer next has work, or RS_NEVER. */
+u64 rs_drive_next_ns(const struct rs_drive *drive);
 
-/*
- * Makes the next access active, if any is queued, on a drive that is free from
- * @free_ns on.  The platters were at their seeded phase at @epoch_ns.
- */
-void rs_drive_start(struct rs_drive *drive, u64 free_ns, u64 epoch_ns);
+/* Each returns a command that is done, or NULL.  The first does the buffer's next work. */
+struct rs_drive_access *rs_drive_step(struct rs_drive *drive, u64 now_ns, u64 epoch_ns);
+struct rs_drive_access *rs_drive_media_done(struct rs_drive *drive, u64 epoch_ns);
 
-/* Removes the active access, or else a queued one.  NULL if there is none. */
+/* Removes any one command.  Once there is none it returns NULL, and empties the caches. */
 struct rs_drive_access *rs_drive_evict(struct rs_drive *drive);
 
 #endif

@@ -33,23 +33,33 @@ static u64 step_ns(const struct rs_mechanics *mech, u64 skew_ns, u64 move_ns)
 static void init_steps(struct rs_mechanics *mech, const struct rs_model *model)
 {
 	u64 track_skew_ns = model->track_skew_ns, cylinder_skew_ns = model->cylinder_skew_ns;
+	u64 switch_ns = model->head_switch_ns + model->write_settle_ns;
+	u64 next_ns[2] = { model->seek[0].min_ns, model->seek[1].min_ns + model->write_settle_ns };
 
 	if (track_skew_ns == RS_MODEL_UNSET)
-		track_skew_ns = mech->data_ns + model->head_switch_ns;
+		track_skew_ns = mech->data_ns + switch_ns;
 	if (cylinder_skew_ns == RS_MODEL_UNSET)
-		cylinder_skew_ns =
-			mech->data_ns + max(model->seek[0].min_ns, model->seek[1].min_ns);
+		cylinder_skew_ns = mech->data_ns + max(next_ns[0], next_ns[1]);
 
 	mech->track_step_ns = step_ns(mech, track_skew_ns, model->head_switch_ns);
 	for (int write = 0; write < 2; write++)
-		mech->cylinder_step_ns[write] =
-			(mech->heads - 1) * mech->track_step_ns +
-			step_ns(mech, cylinder_skew_ns, model->seek[write].min_ns);
+		mech->cylinder_step_ns[write] = (mech->heads - 1) * mech->track_step_ns +
+						step_ns(mech, cylinder_skew_ns, next_ns[write]);
+}
+
+/* How long a stream stays in @zone.  It skips the tracks that hold only spares. */
+static u64 zone_ns(const struct rs_mechanics *mech, const struct rs_zone *zone, u64 sectors,
+		   bool write)
+{
+	u32 last = (u32)div_u64(sectors - 1, zone->track_sectors);
+
+	return (last / mech->heads + 1) * mech->cylinder_step_ns[write] -
+	       (mech->heads - 1 - last % mech->heads) * mech->track_step_ns;
 }
 
 static void init_zones(struct rs_mechanics *mech, const struct rs_model *model)
 {
-	u64 sector = 0;
+	u64 sector = 0, start_ns[2] = { 0, 0 };
 
 	mech->nr_zones = (u32)model->zones;
 	for (u32 i = 0; i < mech->nr_zones; i++) {
@@ -58,8 +68,11 @@ static void init_zones(struct rs_mechanics *mech, const struct rs_model *model)
 		zone->first_sector = sector;
 		zone->first_cylinder = rs_model_zone_cylinder(model, i);
 		zone->track_sectors = rs_model_zone_track_sectors(model, i);
-		sector += model->heads * zone->track_sectors *
-			  (rs_model_zone_cylinder(model, i + 1) - zone->first_cylinder);
+		sector += rs_model_zone_sectors(model, i);
+		for (int write = 0; write < 2; write++) {
+			zone->start_ns[write] = start_ns[write];
+			start_ns[write] += zone_ns(mech, zone, sector - zone->first_sector, write);
+		}
 	}
 }
 
@@ -73,7 +86,7 @@ void rs_mechanics_init(struct rs_mechanics *mech, const struct rs_model *model,
 	mech->phase_ns = (u32)rs_random_below(random, mech->turn_ns);
 	mech->data_ns = mech->turn_ns - (u32)model->track_gap_ns;
 	mech->heads = (u32)model->heads;
-	mech->head_switch_ns = model->head_switch_ns;
+	mech->model = model;
 	mech->stroke_scale = div_u64(BIT_ULL(48) - 1, (u32)max_t(u64, model->cylinders, 3) - 2);
 	fit_seek_curve(&mech->seek[0], &model->seek[0]);
 	fit_seek_curve(&mech->seek[1], &model->seek[1]);
@@ -104,7 +117,8 @@ static u64 stream_ns(const struct rs_mechanics *mech, u64 sector, u32 edge, bool
 
 	track->cylinder = zone->first_cylinder + tracks / mech->heads;
 	track->head = tracks % mech->heads;
-	return track->cylinder * mech->cylinder_step_ns[write] + track->head * mech->track_step_ns +
+	return zone->start_ns[write] + tracks / mech->heads * mech->cylinder_step_ns[write] +
+	       track->head * mech->track_step_ns +
 	       div_u64((u64)(offset + edge) * mech->data_ns, zone->track_sectors);
 }
 
@@ -116,6 +130,22 @@ void rs_mechanics_locate(const struct rs_mechanics *mech, u64 sector, u32 sector
 
 	div_u64_rem(start_ns + mech->phase_ns, mech->turn_ns, &sweep->angle_ns);
 	sweep->transfer_ns = end_ns - start_ns;
+}
+
+u64 rs_mechanics_stream_ns(const struct rs_mechanics *mech, u64 sector, struct rs_track *track)
+{
+	return stream_ns(mech, sector, 1, false, track);
+}
+
+u32 rs_mechanics_passed_before(const struct rs_mechanics *mech, u64 sector, u64 wait_ns)
+{
+	const struct rs_zone *zone = zone_of(mech, sector);
+	u64 passed =
+		div_u64(min_t(u64, wait_ns, mech->data_ns) * zone->track_sectors, mech->data_ns);
+	u32 offset;
+
+	div_u64_rem(sector - zone->first_sector, zone->track_sectors, &offset);
+	return (u32)min_t(u64, offset, passed);
 }
 
 /* Rounded down.  Free of branches, which would be taken at random. */
@@ -131,20 +161,38 @@ static u32 square_root(u32 square)
 	return root;
 }
 
+/* Straight lines between the measured points, and level beyond them. */
+static u64 measured_seek_ns(const struct rs_model *model, u32 distance)
+{
+	const struct rs_seek_point *point = model->seek_points;
+	u32 span, past;
+
+	for (u32 left = (u32)model->nr_seek_points; left > 1; left -= left / 2)
+		point += point[left / 2].distance <= distance ? left / 2 : 0;
+	if (distance <= point->distance || point == &model->seek_points[model->nr_seek_points - 1])
+		return point->ns;
+	span = point[1].distance - point->distance;
+	past = distance - point->distance;
+	return div_u64((u64)point->ns * (span - past) + (u64)point[1].ns * past, span);
+}
+
 u64 rs_mechanics_seek_ns(const struct rs_mechanics *mech, struct rs_track from, struct rs_track to,
 			 bool write)
 {
 	const struct rs_seek_curve *curve = &mech->seek[write];
-	u32 distance = max(from.cylinder, to.cylinder) - min(from.cylinder, to.cylinder);
+	u64 settle_ns = write ? mech->model->write_settle_ns : 0;
+	u32 distance = rs_track_distance(from, to);
 	s64 root;
 
 	if (!distance)
-		return from.head == to.head ? 0 : mech->head_switch_ns;
+		return from.head == to.head ? 0 : mech->model->head_switch_ns + settle_ns;
+	if (mech->model->nr_seek_points)
+		return measured_seek_ns(mech->model, distance) + settle_ns;
 
 	/* sqrt(x), in units of 2^-16 */
 	root = square_root((u32)(((distance - 1) * mech->stroke_scale) >> 16));
-	return (u64)(curve->min_ns +
-		     (curve->root_ns + curve->linear_ns * root / 65536) * root / 65536);
+	return settle_ns + (u64)(curve->min_ns +
+				 (curve->root_ns + curve->linear_ns * root / 65536) * root / 65536);
 }
 
 u32 rs_mechanics_rotation_ns(const struct rs_mechanics *mech, u64 time_ns, u32 angle_ns)

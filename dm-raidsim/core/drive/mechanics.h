@@ -13,6 +13,7 @@ struct rs_zone {
 	u64 first_sector;
 	u32 first_cylinder;
 	u32 track_sectors;
+	u64 start_ns[2]; /* while streaming from sector 0; indexed by "is a write" */
 };
 
 /* min + root * sqrt(x) + linear * x, with x from 0 (next cylinder) to 1 (full stroke) */
@@ -29,7 +30,7 @@ struct rs_mechanics {
 	u32 data_ns; /* the part of a turn that holds data */
 	u32 heads;
 	u32 nr_zones;
-	u64 head_switch_ns;
+	const struct rs_model *model;
 	u64 stroke_scale; /* 2^48 / (the longest distance - 1) */
 	/* While streaming: from the start of one track, or cylinder, to the next. */
 	u64 track_step_ns;
@@ -51,13 +52,24 @@ struct rs_sweep {
 	u64 transfer_ns;
 };
 
-/* @model is finished and mechanical.  Draws the spindle's speed and phase from @random. */
+static inline u32 rs_track_distance(struct rs_track a, struct rs_track b)
+{
+	return max(a.cylinder, b.cylinder) - min(a.cylinder, b.cylinder);
+}
+
+/* @model is finished, mechanical and kept.  Draws the spindle's speed and phase from @random. */
 void rs_mechanics_init(struct rs_mechanics *mech, const struct rs_model *model,
 		       struct rs_random *random);
 
 /* @sectors is not 0. */
 void rs_mechanics_locate(const struct rs_mechanics *mech, u64 sector, u32 sectors, bool write,
 			 struct rs_sweep *sweep);
+
+/* When a head that reads the whole disk from time 0 has passed @sector, and on which track. */
+u64 rs_mechanics_stream_ns(const struct rs_mechanics *mech, u64 sector, struct rs_track *track);
+
+/* How many of its track's sectors come just before @sector, in a wait of @wait_ns for it. */
+u32 rs_mechanics_passed_before(const struct rs_mechanics *mech, u64 sector, u64 wait_ns);
 
 u64 rs_mechanics_seek_ns(const struct rs_mechanics *mech, struct rs_track from, struct rs_track to,
 			 bool write);

@@ -3,9 +3,13 @@
 
 #define MAX_TIME_NS (10 * RS_SECOND)
 #define MAX_TRACK_SECTORS BIT_ULL(20)
+#define MAX_CYLINDERS BIT_ULL(20)
+#define MAX_CACHE_SECTORS BIT_ULL(23)
+#define ROW_FIELDS 3
 
-static const char *const kinds[] = { "mechanical", "fixed", NULL };
-static const char *const orders[] = { "fcfs", "sptf", NULL };
+static const char *const kinds[] = { "mechanical", "fixed", "flash", NULL };
+static const char *const orders[] = { "fcfs", "sptf", "sstf", NULL };
+static const char *const answers[] = { "no", "yes", NULL };
 static const char *const reconnects[] = { "any", "same", NULL };
 
 #define PARAM(word, field, in, low, high, start, text)                                            \
@@ -21,9 +25,16 @@ static const char *const reconnects[] = { "any", "same", NULL };
 		.name = word, .offset = offsetof(struct rs_model, field), .choices = list, \
 		.help = text                                                               \
 	}
+#define CACHE(word, field, start, text) \
+	PARAM(word, field, RS_UNIT_SECTORS, 0, MAX_CACHE_SECTORS, start, text)
+#define ROWS(word, field, high, form, text)                                            \
+	{                                                                              \
+		.name = word, .offset = offsetof(struct rs_model, field), .row = form, \
+		.max = high, .help = text                                              \
+	}
 
 const struct rs_model_param rs_model_params[] = {
-	CHOICE("kind", kind, kinds, "a mechanical disk, or one with a fixed latency"),
+	CHOICE("kind", kind, kinds, "a mechanical disk, one with a fixed latency, or flash"),
 	PARAM("capacity", capacity_sectors, RS_UNIT_SECTORS, 1, BIT_ULL(48), RS_MODEL_UNSET,
 	      "usable size (default: all that the tracks hold)"),
 	TIME("overhead", overhead_ns, 0, "delay before a command can start; overlaps other work"),
@@ -35,7 +46,7 @@ const struct rs_model_param rs_model_params[] = {
 	PARAM("rpm", rpm, RS_UNIT_NUMBER, 60, 100000, RS_MODEL_UNSET, "turns a minute"),
 	PARAM("rpm_spread", rpm_spread_ppb, RS_UNIT_RATIO, 0, 10 * RS_PERCENT, RS_PERCENT / 10,
 	      "how far one spindle's speed may be from rpm"),
-	COUNT("cylinders", cylinders, BIT_ULL(20), RS_MODEL_UNSET, "positions of the arm"),
+	COUNT("cylinders", cylinders, MAX_CYLINDERS, RS_MODEL_UNSET, "positions of the arm"),
 	COUNT("heads", heads, 255, 1, "tracks in a cylinder"),
 	COUNT("zones", zones, RS_MODEL_MAX_ZONES, RS_MODEL_UNSET,
 	      "equal bands of cylinders (default: 16, or 1 if all tracks are alike)"),
@@ -57,7 +68,8 @@ const struct rs_model_param rs_model_params[] = {
 	TIME("cylinder_skew", cylinder_skew_ns, RS_MODEL_UNSET,
 	     "track_skew for the first track of a cylinder (default: just enough)"),
 
-	CHOICE("order", order, orders, "first come first served, or shortest positioning time"),
+	CHOICE("order", order, orders,
+	       "first come first served, shortest positioning, or shortest seek"),
 	COUNT("queue_depth", queue_depth, 256, 32, "sptf: how many of the oldest commands compete"),
 	PARAM("ageing", ageing_ppb, RS_UNIT_RATIO, 0, RS_RATIO_ONE, RS_PERCENT,
 	      "sptf: share of its wait that is taken off a command's positioning time"),
@@ -73,18 +85,54 @@ const struct rs_model_param rs_model_params[] = {
 	COUNT("channel_paths", channel_paths, 128, 1, "how many of them can transfer at once"),
 	CHOICE("channel_reconnect", channel_reconnect, reconnects,
 	       "whether data may take any path, or only the one that its command took"),
+
+	ROWS("zone", nr_zone_rows, RS_MODEL_MAX_ZONES,
+	     "CYLINDERS:TRACK_SECTORS[:SECTORS], from the outer edge inwards", "a measured zone"),
+	ROWS("seek", nr_seek_points, RS_MODEL_MAX_SEEK_POINTS,
+	     "CYLINDERS:TIME of up to 1s, by rising distance", "a measured seek"),
+	TIME("write_settle", write_settle_ns, 0, "what a write adds to a seek or a head switch"),
+	PARAM("queue_lag", queue_lag, RS_UNIT_COUNT, 0, 256, 0,
+	      "how many of the newest commands do not compete yet"),
+	TIME("write_overhead", write_overhead_ns, RS_MODEL_UNSET, "overhead for writes"),
+	TIME("hit_overhead", hit_overhead_ns, RS_MODEL_UNSET, "overhead for reads from the cache"),
+	PARAM("link_rate", link_bytes_s, RS_UNIT_BYTES, 1000000, BIT_ULL(40), RS_MODEL_UNSET,
+	      "bytes a second between host and buffer (default: no limit)"),
+	PARAM("link_threshold", link_threshold_ppb, RS_UNIT_RATIO, 0, RS_RATIO_ONE, 0,
+	      "share of a request that is buffered before it passes between link and platter"),
+	TIME("read_command", command_ns[0], 0, "how long a read holds the link, data apart"),
+	TIME("write_command", command_ns[1], 0, "how long a write holds the link, data apart"),
+
+	CACHE("read_cache", read_cache_sectors, 0, "size of all read segments together"),
+	COUNT("read_segments", read_segments, RS_MODEL_MAX_READ_SEGMENTS, 16,
+	      "runs of sectors that the read cache holds"),
+	CACHE("read_ahead", read_ahead_sectors, RS_MODEL_UNSET,
+	      "how far an idle arm reads past a request (default: half a segment)"),
+	CHOICE("read_behind", read_behind, answers, "keep what passes before the wanted sector"),
+	CACHE("write_cache", write_cache_sectors, 0, "what may be acknowledged and not destaged"),
+	COUNT("write_segments", write_segments, RS_MODEL_MAX_WRITE_SEGMENTS, RS_MODEL_UNSET,
+	      "separate writes that the write cache holds (default: 32, or 512 for flash)"),
+	TIME("flush", flush_ns, 0, "what a flush takes once all is destaged"),
+	CHOICE("power_loss_protection", power_loss_protection, answers,
+	       "the write cache survives a power cut, so flush and FUA wait for no destage"),
+
+	COUNT("dies", dies, RS_MODEL_MAX_DIES, RS_MODEL_UNSET, "flash: pages worked on at once"),
+	PARAM("page", page_sectors, RS_UNIT_SECTORS, 1, 2048, 32, "flash: size of a page"),
+	PARAM("page_read", page_read_ns, RS_UNIT_NS, 1, RS_SECOND / 10, RS_MODEL_UNSET,
+	      "flash: time to read a page"),
+	PARAM("page_program", page_program_ns, RS_UNIT_NS, 1, RS_SECOND / 10, RS_MODEL_UNSET,
+	      "flash: time to program a page"),
+	PARAM("write_amplification", amplification_ppb, RS_UNIT_RATIO, RS_RATIO_ONE,
+	      100 * RS_RATIO_ONE, RS_RATIO_ONE, "flash: cost of sustained random writes"),
+	PARAM("erased", erased_sectors, RS_UNIT_SECTORS, 0, BIT_ULL(48), 0,
+	      "flash: random writes that a rested drive takes before that cost sets in"),
 	{},
 };
 
-static u64 *field_of(struct rs_model *model, const struct rs_model_param *param)
-{
-	return (u64 *)model + param->offset / sizeof(u64);
-}
-
 void rs_model_init(struct rs_model *model)
 {
+	memset(model, 0, sizeof(*model));
 	for (const struct rs_model_param *param = rs_model_params; param->name; param++)
-		*field_of(model, param) = param->initial;
+		*rs_model_field(model, param) = param->initial;
 }
 
 const struct rs_model_param *rs_model_find(const char *name)
@@ -95,10 +143,83 @@ const struct rs_model_param *rs_model_find(const char *name)
 	return NULL;
 }
 
+/* Reads "A:B" or "A:B:C", where A is a count of cylinders.  Returns how many fields, or 0. */
+static u32 parse_row(const char *text, enum rs_unit unit, u64 fields[ROW_FIELDS])
+{
+	for (u32 i = 0; i < ROW_FIELDS; i++) {
+		size_t length = strcspn(text, ":");
+		char word[RS_QUANTITY_SIZE] = "";
+
+		if (length >= sizeof(word))
+			return 0;
+		memcpy(word, text, length);
+		if (!rs_quantity_parse(word, i ? unit : RS_UNIT_COUNT, &fields[i]))
+			return 0;
+		if (!text[length])
+			return fields[0] && fields[0] <= MAX_CYLINDERS ? i + 1 : 0;
+		text += length + 1;
+	}
+	return 0;
+}
+
+static bool add_zone_row(struct rs_model *model, const char *text)
+{
+	u64 fields[ROW_FIELDS] = { 0, 0, RS_MODEL_UNSET };
+
+	if (parse_row(text, RS_UNIT_SECTORS, fields) < 2 || !fields[1] ||
+	    fields[1] > MAX_TRACK_SECTORS || !fields[2] ||
+	    (fields[2] > BIT_ULL(48) && fields[2] != RS_MODEL_UNSET))
+		return false;
+	model->zone_rows[model->nr_zone_rows++] =
+		(struct rs_zone_row){ (u32)fields[0], (u32)fields[1], fields[2] };
+	return true;
+}
+
+static bool add_seek_point(struct rs_model *model, const char *text)
+{
+	struct rs_seek_point *point = &model->seek_points[model->nr_seek_points];
+	u64 fields[ROW_FIELDS];
+
+	if (parse_row(text, RS_UNIT_NS, fields) != 2 || fields[1] > RS_SECOND ||
+	    (model->nr_seek_points && fields[0] <= point[-1].distance))
+		return false;
+	*point = (struct rs_seek_point){ (u32)fields[0], (u32)fields[1] };
+	model->nr_seek_points++;
+	return true;
+}
+
+static bool is_zone(const struct rs_model_param *param)
+{
+	return param->offset == offsetof(struct rs_model, nr_zone_rows);
+}
+
+static const char *format_row(const struct rs_model *model, const struct rs_model_param *param,
+			      u32 row, char text[RS_QUANTITY_SIZE])
+{
+	char time[RS_QUANTITY_SIZE];
+	int length;
+
+	if (is_zone(param)) {
+		const struct rs_zone_row *zone = &model->zone_rows[row];
+
+		length = snprintf(text, RS_QUANTITY_SIZE, "%u:%u:%llu", zone->cylinders,
+				  zone->track_sectors, zone->sectors);
+		if (zone->sectors == RS_MODEL_UNSET)
+			*strrchr(text, ':') = '\0';
+	} else {
+		length = snprintf(text, RS_QUANTITY_SIZE, "%u:%s", model->seek_points[row].distance,
+				  rs_quantity_format(time, RS_UNIT_NS, model->seek_points[row].ns));
+	}
+	return length > 0 ? text : NULL;
+}
+
 bool rs_model_set(struct rs_model *model, const struct rs_model_param *param, const char *text)
 {
 	u64 value = 0;
 
+	if (param->row)
+		return rs_model_get(model, param) < param->max &&
+		       (is_zone(param) ? add_zone_row(model, text) : add_seek_point(model, text));
 	if (param->choices) {
 		while (param->choices[value] && strcasecmp(param->choices[value], text) != 0)
 			value++;
@@ -108,16 +229,18 @@ bool rs_model_set(struct rs_model *model, const struct rs_model_param *param, co
 		   value > param->max) {
 		return false;
 	}
-	*field_of(model, param) = value;
+	*rs_model_field(model, param) = value;
 	return true;
 }
 
 const char *rs_model_format(const struct rs_model *model, const struct rs_model_param *param,
-			    char text[RS_QUANTITY_SIZE])
+			    u32 row, char text[RS_QUANTITY_SIZE])
 {
 	u64 value = rs_model_get(model, param);
 
-	if (value == param->initial)
+	if (param->row)
+		return row < value ? format_row(model, param, row, text) : NULL;
+	if (row || value == param->initial)
 		return NULL;
 	if (param->choices)
 		return param->choices[value];
@@ -126,18 +249,39 @@ const char *rs_model_format(const struct rs_model *model, const struct rs_model_
 
 u32 rs_model_zone_cylinder(const struct rs_model *model, u32 zone)
 {
-	return (u32)div_u64(model->cylinders * zone, (u32)model->zones);
+	u32 cylinder = 0;
+
+	if (!model->nr_zone_rows)
+		return (u32)div_u64(model->cylinders * zone, (u32)model->zones);
+	while (zone--)
+		cylinder += model->zone_rows[zone].cylinders;
+	return cylinder;
 }
 
 u32 rs_model_zone_track_sectors(const struct rs_model *model, u32 zone)
 {
 	u32 last = (u32)model->zones - 1;
 
+	if (model->nr_zone_rows)
+		return model->zone_rows[zone].track_sectors;
 	if (!last)
 		return (u32)model->outer_track_sectors;
 	return (u32)div_u64(model->outer_track_sectors * (last - zone) +
 				    model->inner_track_sectors * zone + last / 2,
 			    last);
+}
+
+static u64 zone_room_sectors(const struct rs_model *model, u32 zone)
+{
+	return model->heads * rs_model_zone_track_sectors(model, zone) *
+	       (rs_model_zone_cylinder(model, zone + 1) - rs_model_zone_cylinder(model, zone));
+}
+
+u64 rs_model_zone_sectors(const struct rs_model *model, u32 zone)
+{
+	if (model->nr_zone_rows && model->zone_rows[zone].sectors != RS_MODEL_UNSET)
+		return model->zone_rows[zone].sectors;
+	return zone_room_sectors(model, zone);
 }
 
 static void derive(u64 *field, u64 value)
@@ -162,10 +306,9 @@ static const char *finish_geometry(struct rs_model *model)
 		return "track_gap is more than half a turn";
 
 	for (u32 zone = 0; zone < model->zones; zone++) {
-		u32 cylinders = rs_model_zone_cylinder(model, zone + 1) -
-				rs_model_zone_cylinder(model, zone);
-
-		sectors += model->heads * cylinders * rs_model_zone_track_sectors(model, zone);
+		if (rs_model_zone_sectors(model, zone) > zone_room_sectors(model, zone))
+			return "A zone has more sectors than its tracks hold";
+		sectors += rs_model_zone_sectors(model, zone);
 	}
 	derive(&model->capacity_sectors, sectors);
 	return model->capacity_sectors > sectors ? "capacity is more than the tracks hold" : NULL;
@@ -198,23 +341,83 @@ static const char *finish_seeks(struct rs_model *model)
 	return error ? error : check_seek(write);
 }
 
-const char *rs_model_finish(struct rs_model *model)
+/* Measured tables stand in for the figures of a data sheet. */
+static const char *finish_rows(struct rs_model *model)
 {
-	const char *error;
-
-	if (model->kind == RS_MODEL_FIXED) {
-		if (model->channel_disks > model->channel_paths)
-			return "Only mechanical disks can share channels";
-		if (model->turnaround_ns || model->connect_ns)
-			return "turnaround and connect are for a model of kind mechanical";
-		return model->latency_ns ? NULL : "A fixed model needs a latency";
+	if (model->nr_zone_rows) {
+		if ((model->cylinders & model->zones & model->outer_track_sectors &
+		     model->inner_track_sectors) != RS_MODEL_UNSET)
+			return "zone takes the place of cylinders, zones, outer_track and inner_track";
+		model->zones = model->nr_zone_rows;
+		model->cylinders = rs_model_zone_cylinder(model, (u32)model->zones);
+		model->outer_track_sectors = model->zone_rows[0].track_sectors;
+		if (model->cylinders > MAX_CYLINDERS)
+			return "The zones have more than 1048576 cylinders";
 	}
-	if (model->latency_ns || model->rate_bytes_s != RS_MODEL_UNSET)
-		return "latency and rate are for a model of kind fixed";
+	if (model->nr_seek_points) {
+		for (const struct rs_seek_times *seek = model->seek; seek < model->seek + 2; seek++)
+			if ((seek->min_ns & seek->mean_ns & seek->max_ns) != RS_MODEL_UNSET)
+				return "seek takes the place of seek_min, seek_mean and seek_max, for writes too";
+		model->seek[0].min_ns = model->seek_points[0].ns;
+		model->seek[0].max_ns = model->seek_points[model->nr_seek_points - 1].ns;
+	}
+	return NULL;
+}
+
+static const char *finish_buffer(struct rs_model *model)
+{
+	u64 segment_sectors = div_u64(model->read_cache_sectors, (u32)model->read_segments);
+
+	derive(&model->write_overhead_ns, model->overhead_ns);
+	derive(&model->hit_overhead_ns, model->overhead_ns);
+	derive(&model->read_ahead_sectors, segment_sectors / 2);
+	derive(&model->write_segments,
+	       model->kind == RS_MODEL_FLASH ? RS_MODEL_MAX_WRITE_SEGMENTS : 32);
+	if (model->kind == RS_MODEL_FIXED && rs_model_has_buffer(model))
+		return "Caches and the link are for a model of kind mechanical or flash";
+	if (model->kind == RS_MODEL_FLASH && model->read_cache_sectors)
+		return "read_cache is for a model of kind mechanical";
+	if (model->read_ahead_sectors > segment_sectors)
+		return "read_ahead is more than a segment, which is read_cache / read_segments";
+	return NULL;
+}
+
+static const char *finish_mechanical(struct rs_model *model)
+{
+	const char *error = finish_rows(model);
+
+	if (error)
+		return error;
 	if (model->rpm == RS_MODEL_UNSET || model->cylinders == RS_MODEL_UNSET ||
 	    model->outer_track_sectors == RS_MODEL_UNSET ||
 	    model->seek[0].min_ns == RS_MODEL_UNSET || model->seek[0].max_ns == RS_MODEL_UNSET)
 		return "A mechanical model needs rpm, cylinders, outer_track, seek_min and seek_max";
-	error = finish_geometry(model);
-	return error ? error : finish_seeks(model);
+	return finish_geometry(model) ?: finish_seeks(model);
+}
+
+const char *rs_model_finish(struct rs_model *model)
+{
+	const char *error = finish_buffer(model);
+
+	if (error)
+		return error;
+	if (model->kind != RS_MODEL_FIXED &&
+	    (model->latency_ns || model->rate_bytes_s != RS_MODEL_UNSET))
+		return "latency and rate are for a model of kind fixed";
+	if (model->kind != RS_MODEL_FLASH &&
+	    (model->dies & model->page_read_ns & model->page_program_ns) != RS_MODEL_UNSET)
+		return "dies, page_read and page_program are for a model of kind flash";
+	if (model->kind == RS_MODEL_MECHANICAL)
+		return finish_mechanical(model);
+
+	if (model->channel_disks > model->channel_paths)
+		return "Only mechanical disks can share channels";
+	if (model->turnaround_ns || model->connect_ns)
+		return "turnaround and connect are for a model of kind mechanical";
+	if (model->kind == RS_MODEL_FIXED)
+		return model->latency_ns ? NULL : "A fixed model needs a latency";
+	if (model->dies == RS_MODEL_UNSET || model->page_read_ns == RS_MODEL_UNSET ||
+	    model->page_program_ns == RS_MODEL_UNSET)
+		return "A flash model needs dies, page_read and page_program";
+	return NULL;
 }

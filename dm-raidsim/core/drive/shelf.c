@@ -41,23 +41,27 @@ void rs_shelf_rewind(struct rs_shelf *shelf)
 	for (u32 slot = 0; slot < shelf->width; slot++) {
 		if (!shelf->drives[slot])
 			continue;
-		shelf->drives[slot]->arm = (struct rs_track){ 0, 0 };
-		shelf->drives[slot]->free_ns = 0;
+		rs_drive_evict(shelf->drives[slot]);
+		shelf->drives[slot]->media.arm = (struct rs_track){ 0, 0 };
+		shelf->drives[slot]->media.free_ns = 0;
 	}
 }
 
-/* A drive has one event: its active access reaches its first sector, or is done. */
+/* The media have one event: the active access reaches its first sector, or is done. */
+static u64 media_event_ns(const struct rs_media *media)
+{
+	if (!media->active)
+		return RS_NEVER;
+	return media->active->done_ns - (media->connected ? 0 : media->active->transfer_ns);
+}
+
 static void schedule_slot(struct rs_shelf *shelf, u32 slot)
 {
 	const struct rs_drive *drive = shelf->drives[slot];
-	const struct rs_drive_access *active = drive->active;
 
-	if (!active)
-		shelf->event_ns[slot] = RS_NEVER;
-	else if (drive->connected)
-		shelf->event_ns[slot] = active->done_ns;
-	else
-		shelf->event_ns[slot] = active->done_ns - active->transfer_ns;
+	shelf->event_ns[slot] = media_event_ns(&drive->media);
+	if (drive->buffered)
+		shelf->event_ns[slot] = min(shelf->event_ns[slot], rs_drive_next_ns(drive));
 	for (u32 node = (shelf->width + slot) / 2; node; node /= 2)
 		replay_match(shelf, node);
 }
@@ -78,9 +82,9 @@ static u32 transfers(const struct rs_shelf *shelf, u32 slot, u32 path, u64 now_n
 	for (u32 i = first; i < end; i++) {
 		const struct rs_drive *drive = shelf->drives[i];
 
-		busy += drive && drive->active && drive->connected &&
-			drive->active->done_ns > now_ns &&
-			(path == ANY_PATH || path == drive->path);
+		busy += drive && drive->media.active && drive->media.connected &&
+			drive->media.active->done_ns > now_ns &&
+			(path == ANY_PATH || path == drive->media.path);
 	}
 	return busy;
 }
@@ -103,10 +107,12 @@ static void start_next(struct rs_shelf *shelf, u32 slot, u64 now_ns)
 {
 	struct rs_drive *drive = shelf->drives[slot];
 
-	rs_drive_start(drive, now_ns, shelf->epoch_ns);
-	if (drive->active && !drive->connected &&
+	if (drive->media.active)
+		return;
+	rs_media_start(&drive->media, now_ns, shelf->epoch_ns);
+	if (drive->media.active && !drive->media.connected &&
 	    drive->model->channel_reconnect == RS_RECONNECT_SAME)
-		drive->path = choose_path(shelf, slot, now_ns);
+		drive->media.path = choose_path(shelf, slot, now_ns);
 }
 
 void rs_shelf_submit(struct rs_shelf *shelf, u32 slot, struct rs_drive_access *access, u64 now_ns)
@@ -122,12 +128,12 @@ void rs_shelf_submit(struct rs_shelf *shelf, u32 slot, struct rs_drive_access *a
 	access->slot = slot;
 	access->channel_misses = 0;
 	access->submit_ns = now_ns;
-	access->overhead_ns = shelf->controller_free_ns - now_ns + model->overhead_ns;
-	rs_drive_enqueue(drive, access);
-	if (!drive->active) {
-		start_next(shelf, slot, now_ns);
-		schedule_slot(shelf, slot);
-	}
+	access->overhead_ns = shelf->controller_free_ns - now_ns;
+	rs_drive_submit(drive, access);
+	if (!drive->buffered && drive->media.active)
+		return;
+	start_next(shelf, slot, now_ns);
+	schedule_slot(shelf, slot);
 }
 
 static bool path_is_free(const struct rs_shelf *shelf, u32 slot, u64 now_ns)
@@ -135,7 +141,7 @@ static bool path_is_free(const struct rs_shelf *shelf, u32 slot, u64 now_ns)
 	const struct rs_drive *drive = shelf->drives[slot];
 
 	if (drive->model->channel_reconnect == RS_RECONNECT_SAME)
-		return !transfers(shelf, slot, drive->path, now_ns);
+		return !transfers(shelf, slot, drive->media.path, now_ns);
 	return transfers(shelf, slot, ANY_PATH, now_ns) < drive->model->channel_paths;
 }
 
@@ -143,12 +149,12 @@ static void try_channel(struct rs_shelf *shelf, u32 slot)
 {
 	struct rs_drive *drive = shelf->drives[slot];
 
-	drive->connected = path_is_free(shelf, slot, shelf->event_ns[slot]);
-	if (drive->connected)
+	drive->media.connected = path_is_free(shelf, slot, shelf->event_ns[slot]);
+	if (drive->media.connected)
 		return;
-	drive->active->channel_misses++;
-	drive->active->rotation_ns += drive->mech.turn_ns;
-	drive->active->done_ns += drive->mech.turn_ns;
+	drive->media.active->channel_misses++;
+	drive->media.active->rotation_ns += drive->media.mech.turn_ns;
+	drive->media.active->done_ns += drive->media.mech.turn_ns;
 }
 
 struct rs_drive_access *rs_shelf_advance(struct rs_shelf *shelf, u64 now_ns)
@@ -158,14 +164,15 @@ struct rs_drive_access *rs_shelf_advance(struct rs_shelf *shelf, u64 now_ns)
 	while (!done && rs_shelf_next_ns(shelf) <= min_t(u64, now_ns, RS_NEVER - 1)) {
 		u32 slot = shelf->soonest[1];
 		struct rs_drive *drive = shelf->drives[slot];
+		u64 event_ns = shelf->event_ns[slot];
 
-		if (drive->connected) {
-			done = drive->active;
-			drive->free_ns = done->done_ns;
-			start_next(shelf, slot, done->done_ns);
-		} else {
+		if (event_ns != media_event_ns(&drive->media))
+			done = rs_drive_step(drive, event_ns, shelf->epoch_ns);
+		else if (drive->media.connected)
+			done = rs_drive_media_done(drive, shelf->epoch_ns);
+		else
 			try_channel(shelf, slot);
-		}
+		start_next(shelf, slot, event_ns);
 		schedule_slot(shelf, slot);
 	}
 	return done;

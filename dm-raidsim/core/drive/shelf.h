@@ -16,6 +16,7 @@
  * out the drive's overhead; queues; seeks; waits for its first sector; and
  * transfers.  Slots 0 to channel_disks - 1 are a string, which shares channel_paths
  * paths, and so on; a disk that finds no path free tries again a turn later.
+ * drive.h has the ways through a drive with a buffer.
  */
 #ifndef RS_CORE_SHELF_H
 #define RS_CORE_SHELF_H
@@ -23,7 +24,6 @@
 #include "drive.h"
 
 #define RS_SHELF_SLOTS 128
-#define RS_NEVER U64_MAX
 
 struct rs_shelf {
 	u64 epoch_ns; /* of the first access, when the platters are at their seeded phase */
@@ -42,7 +42,7 @@ void rs_shelf_init(struct rs_shelf *shelf);
 /* Puts an idle drive in @slot, or with NULL empties a slot whose drive is idle. */
 void rs_shelf_attach(struct rs_shelf *shelf, u32 slot, struct rs_drive *drive);
 
-/* Puts arms and platters back where they began, unless a drive is busy. */
+/* Puts arms and platters back where they began and empties the caches, unless a drive is busy. */
 void rs_shelf_rewind(struct rs_shelf *shelf);
 
 /* @now_ns never goes back from one call to the next. */
@@ -57,7 +57,10 @@ static inline u64 rs_shelf_next_ns(const struct rs_shelf *shelf)
 /* The next access that is done by @now_ns, in order of done_ns; or NULL. */
 struct rs_drive_access *rs_shelf_advance(struct rs_shelf *shelf, u64 now_ns);
 
-/* Takes back an unfinished access, whose results mean nothing.  Repeat until NULL. */
+/*
+ * Takes back an unfinished access, whose results mean nothing.  Repeat until NULL,
+ * which also forgets what the drive has cached.
+ */
 struct rs_drive_access *rs_shelf_evict(struct rs_shelf *shelf, u32 slot);
 
 #endif

@@ -29,6 +29,18 @@ static const char *take_shelf(struct rs_disk_table *table, struct rs_words *word
 	return NULL;
 }
 
+static const char *take_cache(struct rs_disk_table *table, const char *word)
+{
+	table->cache_bytes = 0;
+	table->cache_off = !strcasecmp(word, "off");
+	if (table->cache_off)
+		return NULL;
+	if (!rs_quantity_parse(word, RS_UNIT_BYTES, &table->cache_bytes) ||
+	    table->cache_bytes < BIT_ULL(16) || table->cache_bytes > BIT_ULL(32))
+		return "The cache needs a size from 64K to 4G, or the word off";
+	return NULL;
+}
+
 static const char *take_option(struct rs_disk_table *table, struct rs_words *words)
 {
 	const char *word = take_word(words);
@@ -39,12 +51,8 @@ static const char *take_option(struct rs_disk_table *table, struct rs_words *wor
 		return take_shelf(table, words);
 	if (!strcasecmp(word, "seed"))
 		return take_quantity(words, RS_UNIT_COUNT, &table->seed) ? NULL : "Invalid seed";
-	if (!strcasecmp(word, "cache")) {
-		if (!take_quantity(words, RS_UNIT_BYTES, &table->cache_bytes) ||
-		    table->cache_bytes < BIT_ULL(16) || table->cache_bytes > BIT_ULL(32))
-			return "The cache needs a size from 64K to 4G";
-		return NULL;
-	}
+	if (!strcasecmp(word, "cache"))
+		return take_cache(table, take_word(words));
 	if (!param)
 		return "Unknown option";
 	table->modelled = true;
@@ -84,6 +92,8 @@ const char *rs_disk_table_parse(struct rs_disk_table *table, u64 sectors, struct
 	words->culprit = "";
 	table->model = table->given;
 	error = table->modelled ? rs_model_finish(&table->model) : NULL;
+	if (!error && table->cache_bytes && table->model.power_loss_protection)
+		return "A drive with power_loss_protection has no volatile cache";
 	if (!error && sectors > table->model.capacity_sectors)
 		return "The target is longer than the model's capacity";
 	return error;

@@ -4,7 +4,7 @@
  *
  *	<device> <offset> [<#words> <option>... [fault <fault words>]...]
  *
- * An option is seed <number>, shelf <name> <slot>, cache <size>, or a parameter
+ * An option is seed <number>, shelf <name> <slot>, cache <size>|off, or a parameter
  * of the model and its value.
  */
 #ifndef RS_CORE_DRIVE_TABLE_H
@@ -26,6 +26,7 @@ struct rs_disk_table {
 	u64 offset;
 	u64 seed;
 	u64 cache_bytes; /* or 0 */
+	bool cache_off; /* the model's write cache only sets the timing, and holds no data */
 	char shelf[RS_SHELF_NAME_SIZE]; /* or empty */
 	u32 slot;
 	bool modelled;

@@ -90,7 +90,7 @@ static int check_model(const struct rs_model *given)
 	const char *problem;
 
 	for (const struct rs_model_param *param = rs_model_params; param->name; param++) {
-		if (rs_model_format(given, param, text) && !param->choices &&
+		if (rs_model_format(given, param, 0, text) && !param->choices &&
 		    !rs_model_set(&model, param, text))
 			return error_report("the measured %s, %s, is beyond what the model takes",
 					    param->name, text);

@@ -74,6 +74,19 @@ static int prepare(const struct runner *runner, const struct part *part, struct 
 	return err;
 }
 
+/* Parameters from queue_lag on count only if one is set, so that older journals still match. */
+static unsigned long model_checksum(const struct rs_model *model)
+{
+	size_t size = offsetof(struct rs_model, queue_lag);
+	bool is_zero = !model->channel_disks; /* there is no model */
+
+	for (const struct rs_model_param *param = rs_model_params; param->name; param++)
+		if (!is_zero && param->offset >= size &&
+		    rs_model_get(model, param) != param->initial)
+			size = sizeof(*model);
+	return crc32(0, (const Bytef *)model, (uInt)size);
+}
+
 /* All that a measurement depends on, to be freed. */
 static char *journal_key(const struct runner *runner, const struct task *task)
 {
@@ -84,8 +97,7 @@ static char *journal_key(const struct runner *runner, const struct task *task)
 
 	alloc_append(&key, "; %llu requests, %llu ns, target %llu ns, kept %d%d, model %08lx",
 		     point->requests, point->duration_ns, point->workload.target_ns,
-		     point->keep_latency, point->break_down,
-		     crc32(0, (const Bytef *)model, sizeof(*model)));
+		     point->keep_latency, point->break_down, model_checksum(model));
 	if (runner->settings->predict)
 		alloc_append(&key, ", %llu predicted", point->predicted_requests);
 	for (unsigned int i = 0; i < testbed->nr_devices; i++)

@@ -69,6 +69,7 @@ static const struct {
 	[CAPTURE_DISK_ACCESS] = { "raidsim_disk_access", {
 		FIELD("dev", disk.dev),
 		FIELD("sector", disk.sector),
+		FIELD("cache", disk.cache),
 		FIELD("overhead_ns", disk.span_ns[CAPTURE_OVERHEAD]),
 		FIELD("queue_ns", disk.span_ns[CAPTURE_QUEUE]),
 		FIELD("seek_ns", disk.span_ns[CAPTURE_SEEK]),

@@ -52,6 +52,7 @@ struct capture_disk {
 	u32 dev;
 	u64 sector;
 	u64 span_ns[CAPTURE_SPANS];
+	u8 cache; /* enum rs_cache_outcome */
 };
 
 struct capture_event {

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "core/drive/access.h"
 #include "util/alloc.h"
 #include "util/units.h"
 
@@ -149,7 +150,10 @@ static const char *access_detail(const struct evidence *evidence)
 	}
 	if (evidence->access.latency_ns > model_ns + spans_ns[longest])
 		return ", mostly outside the disk model";
-	return details[longest];
+	if (evidence->disk.cache == RS_CACHE_WAIT && longest == CAPTURE_QUEUE)
+		return ", mostly waiting for a destage";
+	return evidence->disk.cache == RS_CACHE_HIT ? ", a hit in the disk's cache" :
+						      details[longest];
 }
 
 static char *describe(const struct straggler *straggler)

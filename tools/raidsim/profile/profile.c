@@ -32,6 +32,8 @@ static char *expected_text(const struct rs_model_param *param)
 	char low[RS_QUANTITY_SIZE], high[RS_QUANTITY_SIZE];
 	char *text = NULL;
 
+	if (param->row)
+		return alloc_printf("%s, in at most %llu rows", param->row, param->max);
 	if (!param->choices)
 		return alloc_printf("%s, from %s to %s", rs_quantity_hint(param->unit),
 				    rs_quantity_format(low, param->unit, param->min),
@@ -92,7 +94,7 @@ static int take_entry(const struct inifile_entry *entry, void *context)
 	if (param) {
 		u64 *line = &parse->lines[param->offset / sizeof(u64)];
 
-		if (*line)
+		if (*line && !param->row)
 			return error_at(entry->file, entry->line,
 					"%s was already set on line %llu; keep one of the two",
 					param->name, *line);
@@ -181,9 +183,10 @@ void profile_write(const struct profile *profile, FILE *out)
 		fprintf(out, "description = %.*s\n", (int)strcspn(profile->description, "\r\n"),
 			profile->description);
 	for (const struct rs_model_param *param = rs_model_params; param->name; param++) {
-		const char *value = rs_model_format(&profile->given, param, text);
+		const char *value;
 
-		if (value)
+		for (u32 row = 0; (value = rs_model_format(&profile->given, param, row, text));
+		     row++)
 			fprintf(out, "%s = %s\n", param->name, value);
 	}
 }

@@ -8,17 +8,36 @@
 #define SATURATING_REQUESTS 20000
 #define WARMUP_REQUESTS 200
 
+/* How many requests carry as much as the write caches hold.  Small ones count as 4 KiB. */
+static u64 cache_filling_requests(const struct sim_array *array, struct generator generator)
+{
+	const u64 cache_bytes =
+		array->model.write_cache_sectors * SECTOR_BYTES * array->geo.members;
+	struct source_request request;
+	u64 count = 0;
+
+	for (u64 bytes = 0; bytes < cache_bytes; count++) {
+		generator_next(&generator, &request);
+		bytes += max_t(u64, request.bytes, 4 * KIB);
+	}
+	return count;
+}
+
 static int run_generated(const struct sim_array *array, const struct workload *workload,
 			 struct sim_load load, struct sim_totals **totals)
 {
 	const struct workload_shape shape = sim_shape(array);
 	struct generator generator;
+	const int err = generator_init(&generator, workload, &shape, array->seed);
 
+	if (err)
+		return err;
 	load.source = &generator.source;
 	load.warmup_requests =
 		min_t(u64, load.requests ?: U64_MAX, WARMUP_REQUESTS) + 10ULL * load.depth;
-	return generator_init(&generator, workload, &shape, array->seed) ?:
-		       sim_run(array, &load, totals);
+	if (workload->read_share < 1)
+		load.warmup_requests += cache_filling_requests(array, generator);
+	return sim_run(array, &load, totals);
 }
 
 static int find_saturation(const struct sim_array *array, const struct workload *workload,

@@ -71,6 +71,21 @@ static void report_figures(struct result *result, const struct sim_totals *total
 		      batches_mean_margin_ns(&totals->batches) / NSEC_PER_MSEC);
 }
 
+static void report_caches(struct result *result, const struct sim_totals *totals)
+{
+	const struct sim_member_totals all = sim_totals_all_members(totals);
+	const double to_percent = 100 / (double)(all.reads + all.writes);
+
+	if (all.outcomes[RS_CACHE_NONE])
+		return;
+	result_figure(result, "cache_hit_pct", "Cache hits",
+		      (double)all.outcomes[RS_CACHE_HIT] * to_percent);
+	result_figure(result, "cache_miss_pct", "Cache misses",
+		      (double)all.outcomes[RS_CACHE_MISS] * to_percent);
+	result_figure(result, "cache_wait_pct", "Waits for a destage",
+		      (double)all.outcomes[RS_CACHE_WAIT] * to_percent);
+}
+
 static void report_quantiles(struct result *result, const struct sim_totals *totals)
 {
 	static const double percents[] = { 1, 10, 25, 50, 75, 90, 95, 99, 99.9 };
@@ -141,6 +156,7 @@ static void report_methods(struct result *result, const struct sim_totals *total
 void sim_report_totals(struct result *result, const struct sim_totals *totals)
 {
 	report_figures(result, totals);
+	report_caches(result, totals);
 	report_quantiles(result, totals);
 	report_members(result, totals);
 	report_methods(result, totals);

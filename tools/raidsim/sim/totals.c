@@ -34,6 +34,8 @@ void sim_totals_add_access(struct sim_totals *totals, const struct rs_drive_acce
 		member->reads++;
 		member->read_sectors += access->sectors;
 	}
+	member->outcomes[access->cache]++;
+	member->busy_ns += (double)access->busy_ns;
 	member->channel_misses += access->channel_misses;
 	member->queue_ns += (double)(access->submit_ns - queued_ns + access->queue_ns);
 	member->overhead_ns += (double)access->overhead_ns;
@@ -54,11 +56,8 @@ double sim_totals_mib_s(const struct sim_totals *totals)
 
 double sim_totals_busy(const struct sim_totals *totals, unsigned int member)
 {
-	const struct sim_member_totals *sums = &totals->members[member];
-	const double busy_ns = sums->seek_ns + sums->rotation_ns + sums->transfer_ns;
-
 	/* An access that began before the counting did is counted whole. */
-	return min(busy_ns / (double)totals->duration_ns, 1.0);
+	return min(totals->members[member].busy_ns / (double)totals->duration_ns, 1.0);
 }
 
 double sim_totals_busiest(const struct sim_totals *totals)
@@ -82,6 +81,9 @@ struct sim_member_totals sim_totals_all_members(const struct sim_totals *totals)
 		all.read_sectors += member->read_sectors;
 		all.written_sectors += member->written_sectors;
 		all.channel_misses += member->channel_misses;
+		for (int outcome = 0; outcome < RS_NR_CACHE_OUTCOMES; outcome++)
+			all.outcomes[outcome] += member->outcomes[outcome];
+		all.busy_ns += member->busy_ns;
 		all.queue_ns += member->queue_ns;
 		all.overhead_ns += member->overhead_ns;
 		all.seek_ns += member->seek_ns;

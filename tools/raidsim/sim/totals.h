@@ -12,7 +12,9 @@ struct sim_member_totals {
 	u64 reads, writes; /* accesses */
 	u64 read_sectors, written_sectors;
 	u64 channel_misses;
-	/* Sums over the accesses.  The disk is busy for the last three. */
+	u64 outcomes[RS_NR_CACHE_OUTCOMES];
+	/* Sums over the accesses.  A flush counts as a write. */
+	double busy_ns;
 	double queue_ns; /* in the host's queue and the drive's */
 	double overhead_ns;
 	double seek_ns;
@@ -40,7 +42,7 @@ void sim_totals_add_access(struct sim_totals *totals, const struct rs_drive_acce
 
 double sim_totals_iops(const struct sim_totals *totals);
 double sim_totals_mib_s(const struct sim_totals *totals);
-/* The share of the run for which a member's disk was positioning or transferring. */
+/* The share of the run for which a member's disk was at work. */
 double sim_totals_busy(const struct sim_totals *totals, unsigned int member);
 double sim_totals_busiest(const struct sim_totals *totals);
 struct sim_member_totals sim_totals_all_members(const struct sim_totals *totals);

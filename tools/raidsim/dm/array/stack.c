@@ -87,8 +87,9 @@ static int build_subdevs(const struct stack *stack, struct line *line)
 {
 	const struct array_backing *backing = stack->backing;
 	const struct shape *shape = stack->shape;
-	__autofree char *options = subdev_disk_options(shape->model ? &shape->profile.given : NULL,
-						       shape->seed, backing->cache_bytes);
+	__autofree char *options =
+		subdev_disk_options(shape->model ? &shape->profile.given : NULL, shape->seed,
+				    backing->cache_bytes, backing->nr_null);
 	const struct subdev_spec spec = {
 		.array = stack->name,
 		.sectors = line_member_sectors(line, stack->sectors),

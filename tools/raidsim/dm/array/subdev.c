@@ -13,23 +13,25 @@
 #include "util/text.h"
 
 #define UUID_PREFIX "RAIDSIM-PART-"
-#define OPTION_WORDS_MAX 256
+#define OPTION_WORDS_MAX 1024
 
 /* These keep devices in memory alive from subdev_build() until subdev_prune(). */
 static int ram_fds[RS_MAX_MEMBERS];
 static unsigned int nr_ram_fds;
 
-char *subdev_disk_options(const struct rs_model *model, u64 seed, u64 cache_bytes)
+char *subdev_disk_options(const struct rs_model *model, u64 seed, u64 cache_bytes, bool null)
 {
 	char *options = alloc_printf(" seed %llu", seed);
 	char text[RS_QUANTITY_SIZE];
 
 	if (cache_bytes)
 		alloc_append(&options, " cache %llu", cache_bytes);
+	else if (null && model && rs_model_loses_writes(model))
+		alloc_append(&options, " cache off");
 	for (const struct rs_model_param *param = rs_model_params; model && param->name; param++) {
-		const char *value = rs_model_format(model, param, text);
+		const char *value;
 
-		if (value)
+		for (u32 row = 0; (value = rs_model_format(model, param, row, text)); row++)
 			alloc_append(&options, " %s %s", param->name, value);
 	}
 	return options;

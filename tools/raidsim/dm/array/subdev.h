@@ -20,8 +20,8 @@ struct subdev_spec {
 	const char *disk_options;
 };
 
-/* For a spec, to be freed.  @model may be NULL, and @cache_bytes 0. */
-char *subdev_disk_options(const struct rs_model *model, u64 seed, u64 cache_bytes);
+/* For a spec, to be freed.  @model may be NULL, and @cache_bytes 0.  @null is the spec's. */
+char *subdev_disk_options(const struct rs_model *model, u64 seed, u64 cache_bytes, bool null);
 /* The options of a running disk, without its faults.  NULL after reporting why. */
 char *subdev_copy_disk_options(const char *disk);
 
