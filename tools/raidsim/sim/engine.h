@@ -20,6 +20,7 @@ struct sim_request {
 	struct sim_request *next; /* in the wait for its turn, and then in its batch */
 	struct source_request what;
 	struct rs_span sectors;
+	size_t log_index;
 	unsigned int pieces; /* unfinished */
 
 	/* One that is too long is served as several parts, and is itself the last. */

@@ -20,6 +20,12 @@ struct period {
 	u64 start_ns;
 };
 
+/* A flush needs no plan and no lock: it goes to every member. */
+struct flush {
+	struct sim_request *request;
+	struct rs_drive_access access;
+};
+
 struct run {
 	const struct sim_load *load;
 	struct engine *engine;
@@ -29,6 +35,9 @@ struct run {
 
 	struct source_request upcoming;
 	bool exhausted; /* so there is no @upcoming */
+	u64 think_ns; /* before @upcoming */
+	u64 departed_ns; /* when the last request was done */
+	struct pool flushes;
 	unsigned int outstanding; /* arrived and not done */
 	struct sim_request *waiting, **waiting_end; /* split-merge: for their turn */
 
@@ -110,13 +119,15 @@ static void engine_free(struct engine *engine)
 static int fetch(struct run *run)
 {
 	const struct source_request *next = &run->upcoming;
+	const u64 recorded_end_ns = next->arrival_ns + next->measured_ns;
 	const int got = run->load->source->next(run->load->source, &run->upcoming);
 
 	run->exhausted = got <= 0;
 	if (run->exhausted)
 		return got;
-	if (!next->bytes || next->bytes / SECTOR_BYTES > INT32_MAX ||
-	    next->offset_bytes > run->capacity_bytes ||
+	if (run->load->thinks)
+		run->think_ns = next->arrival_ns - min(next->arrival_ns, recorded_end_ns);
+	if (next->bytes / SECTOR_BYTES > INT32_MAX || next->offset_bytes > run->capacity_bytes ||
 	    next->bytes > run->capacity_bytes - next->offset_bytes)
 		return error_report("an array of %s cannot serve %llu bytes at offset %llu",
 				    units_size(run->capacity_bytes).text, next->bytes,
@@ -136,7 +147,28 @@ static u64 next_arrival_ns(const struct run *run)
 
 	if (run->exhausted || run->outstanding >= (depth ?: OUTSTANDING_MAX))
 		return RS_NEVER;
-	return depth ? run->engine->now_ns : max(run->upcoming.arrival_ns, run->engine->now_ns);
+	return max(depth ? run->departed_ns + run->think_ns : run->upcoming.arrival_ns,
+		   run->engine->now_ns);
+}
+
+static void start_request(struct run *run, struct sim_request *request)
+{
+	struct engine *engine = run->engine;
+	u64 members = engine->array->geo.everyone & ~engine->array->missing;
+
+	if (request->what.bytes) {
+		request_submit(engine, request);
+		return;
+	}
+	request->pieces = hweight64(members);
+	while (members) {
+		struct flush *flush = pool_take(&run->flushes, sizeof(*flush));
+
+		*flush = (struct flush){ request,
+					 { .priority = RS_PRIORITY_NORMAL, .write = true } };
+		rs_shelf_submit(&engine->shelf, rs_pop_member(&members), &flush->access,
+				engine->now_ns);
+	}
 }
 
 static void arrive(struct run *run)
@@ -147,8 +179,10 @@ static void arrive(struct run *run)
 	request->what = run->upcoming;
 	if (closed_depth(run->load))
 		request->what.arrival_ns = engine->now_ns;
+	if (run->load->log)
+		request->log_index = request_log_add(run->load->log, &request->what);
 	if (!run->outstanding++ || !engine->array->split_merge) {
-		request_submit(engine, request);
+		start_request(run, request);
 		return;
 	}
 	request->next = NULL;
@@ -190,6 +224,9 @@ static void depart(struct run *run, struct sim_request *request)
 	const u64 latency_ns = engine->now_ns - request->what.arrival_ns;
 	struct sim_request *next = run->waiting;
 
+	run->departed_ns = engine->now_ns;
+	if (run->load->log)
+		run->load->log->items[request->log_index].response_ns = latency_ns ?: 1;
 	if (run->period)
 		steer(run, request->what.bytes, latency_ns);
 	if (engine->totals) {
@@ -205,7 +242,7 @@ static void depart(struct run *run, struct sim_request *request)
 	run->outstanding--;
 	if (next) {
 		run->waiting = next->next;
-		request_submit(engine, next);
+		start_request(run, next);
 		request_end_batch(engine);
 	}
 }
@@ -226,6 +263,18 @@ static void end_piece(struct run *run, struct sim_piece *piece)
 	}
 }
 
+static void end_flush(struct run *run, struct rs_drive_access *access)
+{
+	struct flush *flush = container_of(access, struct flush, access);
+	struct sim_request *request = flush->request;
+
+	if (run->engine->totals)
+		sim_totals_add_access(run->totals, access, access->submit_ns);
+	pool_give(&run->flushes, flush);
+	if (!--request->pieces)
+		depart(run, request);
+}
+
 static void advance_disks(struct run *run)
 {
 	struct engine *engine = run->engine;
@@ -237,6 +286,10 @@ static void advance_disks(struct run *run)
 		return;
 	if (run->load->access_done)
 		run->load->access_done(access);
+	if (!access->sectors) {
+		end_flush(run, access);
+		return;
+	}
 	job = job_access_done(engine, access);
 	piece = job ? piece_job_done(engine, job) : NULL;
 	if (piece)
@@ -295,6 +348,7 @@ int sim_run(const struct sim_array *array, const struct sim_load *load, struct s
 
 	err = run_events(&run);
 	engine_free(run.engine);
+	pool_destroy(&run.flushes);
 	free(run.period);
 	if (err) {
 		sim_totals_free(run.totals);

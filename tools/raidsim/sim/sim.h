@@ -9,6 +9,7 @@
 
 #include "shape/shape.h"
 #include "sim/array.h"
+#include "sim/requests.h"
 #include "sim/totals.h"
 #include "workload/source.h"
 #include "workload/steering.h"
@@ -21,6 +22,9 @@ struct sim_load {
 	struct steering *steering;
 	/* Requests that arrive at one moment are submitted as one batch, and not one by one. */
 	bool together;
+	/* At depth 1: each request waits as long after the last one's end as it did in its trace. */
+	bool thinks;
+	struct request_log *log; /* if set, gets every request */
 	/* Completions that are not counted; nor are those before @steering has settled. */
 	u64 warmup_requests;
 	/* The run ends with the source, or once either of these, if not 0, has been counted. */

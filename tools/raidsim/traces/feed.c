@@ -20,6 +20,7 @@ struct source_request feed_fit(struct feed *feed, const struct trace_request *re
 		.arrival_ns = request->time_ns,
 		.offset_bytes = min(start % feed->capacity_bytes, feed->capacity_bytes - bytes),
 		.bytes = bytes,
+		.measured_ns = request->measured_ns,
 		.write = request->op == TRACE_WRITE,
 	};
 }
@@ -33,6 +34,11 @@ static int next_request(struct source *source, struct source_request *fitted)
 	while ((found = trace_next(feed->trace, &request)) > 0) {
 		if (trace_op_has_data(request.op)) {
 			*fitted = feed_fit(feed, &request);
+			return 1;
+		}
+		if (request.op == TRACE_FLUSH && feed->flushes) {
+			*fitted = (struct source_request){ .arrival_ns = request.time_ns,
+							   .write = true };
 			return 1;
 		}
 		feed->left_out++;

@@ -12,6 +12,7 @@ struct feed {
 	struct trace *trace;
 	u64 capacity_bytes;
 	u64 block_bytes;
+	bool flushes; /* pass them on; set after feed_init() */
 	/* What fitting the trace to the device has taken so far. */
 	u64 end_bytes; /* the highest address before wrapping */
 	u64 widened;

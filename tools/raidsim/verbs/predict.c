@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include <stdlib.h>
+
 #include "results/emit.h"
 #include "results/print.h"
 #include "sim/prediction.h"
@@ -25,6 +27,7 @@ struct settings {
 	unsigned int nr_null;
 	u64 member_bytes;
 	enum join join;
+	bool closed_loop;
 	const char *table;
 };
 
@@ -39,12 +42,14 @@ static const struct option_spec specs[] = {
 	  .help = "under split-merge, no disk starts on a request until the one before is done" },
 	{ "together", OPTION_FLAG(struct settings, limits.together),
 	  .help = "submit requests that are due at one moment as a batch, whose writes may merge" },
+	{ "closed-loop", OPTION_FLAG(struct settings, closed_loop),
+	  .help = "send each request of a trace its think time after the last one is done" },
 	{ "null", OPTION_UINT(struct settings, nr_null), .min = 1, .max = RS_MAX_MEMBERS,
 	  .value_name = "COUNT", .help = "the same as --members, as create takes it" },
 	{ "member-size", OPTION_SIZE(struct settings, member_bytes), .min = 4 * KIB,
 	  .help = "use only this much of each disk, from its outer edge" },
 	{ "table", OPTION_TEXT(struct settings, table), .value_name = "KEY",
-	  .help = "what --csv prints: summary (default), quantiles, members, methods or cdf" },
+	  .help = "what --csv prints: summary (default), quantiles, members, methods, cdf or requests" },
 	{}
 };
 
@@ -68,6 +73,11 @@ static const char *first_given(const struct option_group *unwanted, const char *
 	return NULL;
 }
 
+static bool lists_requests(const struct settings *settings)
+{
+	return settings->table && !strcmp(settings->table, "requests");
+}
+
 static int check_settings(const struct settings *settings, bool traced)
 {
 	const char *stray = first_given(traced ? &workload_group : &trace_option_group, "depth");
@@ -77,6 +87,11 @@ static int check_settings(const struct settings *settings, bool traced)
 				   stray);
 	if (stray)
 		return error_usage("--%s is for a trace; name one", stray);
+	if (!traced && (settings->closed_loop || lists_requests(settings)))
+		return error_usage("--%s is for a trace; name one",
+				   settings->closed_loop ? "closed-loop" : "table requests");
+	if (settings->closed_loop && settings->workload.depth)
+		return error_usage("choose one of --closed-loop and --depth");
 	if (settings->table && output_format(&settings->output) != OUTPUT_CSV)
 		return error_usage("--table chooses what --csv prints; give that too");
 	if (settings->nr_null && settings->shape.members)
@@ -91,6 +106,10 @@ static int build_array(struct settings *settings, struct sim_array *array)
 	int err;
 
 	shape->members = shape->members ?: settings->nr_null;
+	if (settings->closed_loop && !shape->members && !options_given("level")) {
+		shape->level = RS_LEVEL_0;
+		shape->members = 1;
+	}
 	err = shape_finish(shape);
 	if (err)
 		return err;
@@ -160,11 +179,14 @@ static int predict_workload(struct settings *settings, const struct sim_array *a
 static int predict_trace(const struct settings *settings, const struct sim_array *array,
 			 struct trace *trace, struct result *result)
 {
+	struct request_log log = {};
 	struct feed feed;
 	const struct sim_load load = {
 		.source = &feed.source,
-		.depth = settings->workload.depth,
 		.together = settings->limits.together,
+		.depth = settings->closed_loop ? 1 : settings->workload.depth,
+		.thinks = settings->closed_loop,
+		.log = settings->closed_loop || lists_requests(settings) ? &log : NULL,
 		.requests = settings->limits.requests,
 	};
 	struct sim_totals *totals;
@@ -172,16 +194,25 @@ static int predict_trace(const struct settings *settings, const struct sim_array
 	int err;
 
 	feed_init(&feed, trace, sim_shape(array).capacity_bytes, SECTOR_BYTES);
+	feed.flushes = rs_model_times_flushes(&array->model);
 	err = sim_run(array, &load, &totals);
-	if (err)
+	if (err) {
+		free(log.items);
 		return err;
+	}
 
 	trace_describe(trace, result);
-	if (load.depth)
+	if (load.thinks)
+		result_setup(result, "arrivals", "Arrivals", "closed, with think times");
+	else if (load.depth)
 		result_setup(result, "arrivals", "Arrivals", "closed, at depth %u", load.depth);
 	overloaded = !load.depth && sim_totals_busiest(totals) > OVERLOADED_SHARE;
 	result_figure_text(result, "state", "State", "%s", overloaded ? "unstable" : "stable");
 	sim_report_totals(result, totals);
+	request_log_compare(&log, result);
+	if (lists_requests(settings))
+		request_log_report(&log, result);
+	free(log.items);
 	feed_report(&feed, result);
 	if (overloaded)
 		result_note(

@@ -8,7 +8,8 @@
 struct source_request {
 	u64 arrival_ns; /* from the start of the run; means nothing to a closed load */
 	u64 offset_bytes;
-	u64 bytes;
+	u64 bytes; /* 0 for a flush, which a source gives only if asked to */
+	u64 measured_ns; /* what it took when it was recorded, or 0 */
 	bool write;
 };
 

@@ -18,6 +18,7 @@ const char *const format_names[] = {
 	[FORMAT_VSCSI] = "vscsi",
 	[FORMAT_BIOSNOOP] = "biosnoop",
 	[FORMAT_CSV] = "csv",
+	[FORMAT_MEASURED] = "measured",
 	[FORMAT_COUNT] = NULL,
 };
 
@@ -35,4 +36,5 @@ const struct format *const format_table[FORMAT_COUNT] = {
 	[FORMAT_CLOUDPHYSICS] = &format_cloudphysics,
 	[FORMAT_BIOSNOOP] = &format_biosnoop,
 	[FORMAT_CSV] = &format_csv,
+	[FORMAT_MEASURED] = &format_measured,
 };

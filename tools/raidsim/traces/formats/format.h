@@ -23,6 +23,7 @@ enum format_id {
 	FORMAT_VSCSI,
 	FORMAT_BIOSNOOP,
 	FORMAT_CSV,
+	FORMAT_MEASURED,
 	FORMAT_COUNT
 };
 
@@ -55,7 +56,7 @@ struct format {
 
 extern const struct format format_blkreplay, format_spc, format_msr, format_alibaba;
 extern const struct format format_tencent, format_disksim, format_mqsim;
-extern const struct format format_fio, format_blkparse;
+extern const struct format format_fio, format_blkparse, format_measured;
 extern const struct format format_systor, format_cloudphysics, format_biosnoop, format_csv;
 
 /* By enum format_id.  The names end with NULL; only text formats have an entry in the table. */

@@ -23,6 +23,7 @@ struct trace_request {
 	u64 time_ns;
 	u64 offset_bytes;
 	u64 bytes;
+	u64 measured_ns; /* its response time, or 0 if the format has none */
 	enum trace_op op;
 	unsigned int volume;
 };
