@@ -41,7 +41,7 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DELETE_ON_ERROR:
 .SECONDARY:
 .PHONY: all module man guest-programs install install-dkms uninstall deb test quick test-slow \
-	lint format print-cppflags bench demo clean FORCE
+	lint format print-cppflags bench demo drives clean FORCE
 
 all: build/raidsim
 
@@ -161,6 +161,11 @@ bench: all | packages-bench
 
 demo:
 	@tools/demo
+
+# Profiles fitted to the measurements in DRIVES, which are not ours to ship.
+DRIVES ?= ../shared/drives
+drives: all
+	@scripts/fit-drives "$(DRIVES)" build/drives
 
 clean:
 	rm -rf build

@@ -10,11 +10,14 @@
 #include "calibrate/survey.h"
 #include "core/drive/shelf.h"
 #include "profile/profile.h"
+#include "util/alloc.h"
 #include "util/units.h"
 
 #define AMDAHL "tools/profiles/amdahl-6380.ini"
 #define BARRACUDA "tools/profiles/seagate-st3500630ns.ini"
 #define CHEETAH "tools/profiles/seagate-st318452lw.ini"
+#define SSD "tools/profiles/sata-ssd.ini"
+#define NVME "tools/profiles/nvme-ssd.ini"
 #define FIXED "tools/profiles/fixed-latency.ini"
 
 #define HOST_JITTER_NS 30000
@@ -37,40 +40,77 @@ struct bench {
 	bool caches; /* the last read */
 };
 
-static u64 serve(struct bench *bench, u64 offset_bytes, u64 bytes)
+static struct rs_drive_access *next_done(struct bench *bench)
 {
-	struct rs_drive_access access = { .sector = offset_bytes / SECTOR_BYTES,
-					  .sectors = (u32)(bytes / SECTOR_BYTES) };
+	struct rs_drive_access *done;
 
-	if (bench->caches && offset_bytes == bench->last_offset_bytes)
-		return bench->now_ns + CACHE_HIT_NS;
-	bench->last_offset_bytes = offset_bytes;
-	rs_shelf_submit(&bench->shelf, 0, &access, bench->now_ns);
-	while (!rs_shelf_advance(&bench->shelf, rs_shelf_next_ns(&bench->shelf)))
+	while (!(done = rs_shelf_advance(&bench->shelf, rs_shelf_next_ns(&bench->shelf))))
 		;
-	return access.done_ns;
+	return done;
 }
 
-static int read_model(struct probe *probe, u64 pause_ns, u64 offset_bytes, u64 bytes,
-		      struct probe_timing *timing)
+static void submit(struct bench *bench, struct rs_drive_access *access,
+		   const struct source_request *request)
+{
+	assert_true(request->offset_bytes + request->bytes <= bench->probe.bytes);
+	assert_int_equal((request->offset_bytes | request->bytes) % bench->probe.block_bytes, 0);
+	assert_true(bench->probe.writable || !request->write);
+	*access = (struct rs_drive_access){ .sector = request->offset_bytes / SECTOR_BYTES,
+					    .sectors = (u32)(request->bytes / SECTOR_BYTES),
+					    .write = request->write };
+	rs_shelf_submit(&bench->shelf, 0, access, bench->now_ns);
+}
+
+static u64 serve(struct bench *bench, const struct source_request *request)
+{
+	struct rs_drive_access access;
+
+	if (bench->caches && request->offset_bytes == bench->last_offset_bytes)
+		return bench->now_ns + CACHE_HIT_NS;
+	bench->last_offset_bytes = request->offset_bytes;
+	submit(bench, &access, request);
+	return next_done(bench)->done_ns;
+}
+
+static int serve_model(struct probe *probe, u64 pause_ns, const struct source_request *request,
+		       struct probe_timing *timing)
 {
 	struct bench *const bench = container_of(probe, struct bench, probe);
 
-	assert_true(offset_bytes + bytes <= probe->bytes);
-	assert_int_equal((offset_bytes | bytes) % probe->block_bytes, 0);
-	if (bench->failing_read && probe->reads >= bench->failing_read) {
-		assert_int_equal(probe->reads, bench->failing_read);
+	if (bench->failing_read && probe->requests >= bench->failing_read) {
+		assert_int_equal(probe->requests, bench->failing_read);
 		return ERROR_FAILURE;
 	}
 	bench->now_ns += pause_ns;
 	timing->sent_ns = bench->now_ns;
-	bench->now_ns = serve(bench, offset_bytes, bytes);
+	bench->now_ns = serve(bench, request);
 	if (bench->tick_ns)
 		bench->now_ns += bench->tick_ns - bench->now_ns % bench->tick_ns;
 	bench->now_ns += rs_random_below(&bench->random, HOST_JITTER_NS);
 	if (bench->stall_every && !rs_random_below(&bench->random, bench->stall_every))
 		bench->now_ns += rs_random_below(&bench->random, 100 * NSEC_PER_MSEC);
 	timing->done_ns = bench->now_ns;
+	return 0;
+}
+
+static int load_model(struct probe *probe, struct source *source, unsigned int depth, size_t count,
+		      struct probe_timing *timings)
+{
+	struct bench *const bench = container_of(probe, struct bench, probe);
+	__autofree struct rs_drive_access *accesses = alloc_zeroed(depth, sizeof(*accesses));
+	struct source_request request;
+
+	for (size_t i = 0; i < count + depth; i++) {
+		struct rs_drive_access *access = i < depth ? &accesses[i] : next_done(bench);
+
+		if (i >= depth) {
+			bench->now_ns = access->done_ns;
+			timings[i - depth] =
+				(struct probe_timing){ access->submit_ns, access->done_ns };
+		}
+		if (i < count && source->next(source, &request) > 0)
+			submit(bench, access, &request);
+	}
 	return 0;
 }
 
@@ -85,7 +125,8 @@ static int calibrate(struct bench *bench, const char *spec, struct survey *surve
 	rs_shelf_attach(&bench->shelf, 0, &bench->drive);
 	rs_random_seed(&bench->random, 1, 1);
 	rs_random_seed(&bench->probe.random, 1, 0);
-	bench->probe.read = read_model;
+	bench->probe.serve = serve_model;
+	bench->probe.load = load_model;
 	bench->probe.block_bytes = bench->probe.block_bytes ?: SECTOR_BYTES;
 	bench->probe.bytes = model->capacity_sectors * SECTOR_BYTES;
 	bench->probe.bytes -= bench->probe.bytes % bench->probe.block_bytes;
@@ -189,6 +230,60 @@ static void a_read_cache_is_noticed(void **state)
 	expect_near(BARRACUDA, "the speed", (double)survey.model.rpm, 7200, 0.1);
 }
 
+#define EXPECT_FIELD(field, share)                                                               \
+	expect_near(spec, #field, (double)survey.model.field, (double)bench.profile.model.field, \
+		    share)
+
+static void expect_caches(const char *spec)
+{
+	struct bench bench = { .probe.writable = true };
+	struct survey survey;
+
+	assert_int_equal(calibrate(&bench, spec, &survey), 0);
+	assert_int_equal(survey.kind, SURVEY_CACHED);
+	assert_int_equal(survey.model.order, bench.profile.model.order);
+	EXPECT_FIELD(read_segments, 0);
+	EXPECT_FIELD(read_ahead_sectors, 0.01);
+	EXPECT_FIELD(link_bytes_s, 0.1);
+	EXPECT_FIELD(write_segments, 0.1);
+	EXPECT_FIELD(write_cache_sectors, 0.2);
+	EXPECT_FIELD(flush_ns, 0.05);
+}
+
+static void a_disks_caches_are_recovered(void **state)
+{
+	expect_caches(BARRACUDA
+		      ",overhead=0.1ms,link_rate=280000000,read_cache=8M,read_segments=11,"
+		      "read_ahead=300K,write_cache=12M,write_segments=40,flush=3ms");
+	expect_caches(CHEETAH
+		      ",overhead=0.2ms,link_rate=150000000,read_cache=3M,read_segments=3,"
+		      "read_ahead=512K,write_cache=7M,write_segments=20,flush=1ms,order=fcfs");
+}
+
+static void expect_flash(const char *spec)
+{
+	struct bench bench = { .probe.writable = true };
+	struct survey survey;
+
+	assert_int_equal(calibrate(&bench, spec, &survey), 0);
+	assert_int_equal(survey.kind, SURVEY_FLASH);
+	EXPECT_FIELD(dies, 0.2);
+	EXPECT_FIELD(page_read_ns, 0.05);
+	EXPECT_FIELD(page_program_ns, 0.1);
+	EXPECT_FIELD(link_bytes_s, 0.05);
+	EXPECT_FIELD(amplification_ppb, 0.1);
+	assert_int_equal(survey.model.power_loss_protection,
+			 bench.profile.model.power_loss_protection);
+	if (bench.profile.model.flush_ns)
+		EXPECT_FIELD(flush_ns, 0.05);
+}
+
+static void flash_is_recovered(void **state)
+{
+	expect_flash(SSD ",dies=8,page_read=90us,page_program=700us,flush=2ms");
+	expect_flash(NVME);
+}
+
 static void a_fixed_latency_has_no_mechanics(void **state)
 {
 	struct survey survey;
@@ -226,6 +321,8 @@ int main(void)
 		cmocka_unit_test(large_blocks_do_no_harm),
 		cmocka_unit_test(a_host_that_stalls_does_no_harm),
 		cmocka_unit_test(a_read_cache_is_noticed),
+		cmocka_unit_test(a_disks_caches_are_recovered),
+		cmocka_unit_test(flash_is_recovered),
 		cmocka_unit_test(a_fixed_latency_has_no_mechanics),
 		cmocka_unit_test(a_timer_tick_is_no_spindle),
 		cmocka_unit_test(a_failed_read_ends_it_at_any_stage),

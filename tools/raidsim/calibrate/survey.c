@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "calibrate/fit.h"
 #include "util/units.h"
 
 #define FIXED_SMALL_READS 256
@@ -12,6 +13,13 @@
 /* Large reads that take less than this much longer than small ones show no limit on the rate. */
 #define FIXED_RATE_SHARE_MIN 0.05
 #define HEADS_MAX 32
+#define DISK_REQUESTS 400
+#define FLASH_REQUESTS 1500
+#define DEEP 32
+#define FLASH_DEPTH_MAX 128
+#define FLASH_LARGE_BYTES (128 * KIB)
+/* A device that is this much faster at depth serves several requests at once. */
+#define PARALLEL_GAIN_MIN 2
 
 static double median_random_ns(struct probe *probe, u64 bytes, unsigned int count)
 {
@@ -38,6 +46,69 @@ static void describe_fixed(struct rs_model *model, struct probe *probe)
 	}
 	model->kind = RS_MODEL_FIXED;
 	model->latency_ns = (u64)fmax(small_ns - byte_ns * (double)small_bytes, 1);
+}
+
+static struct benchmark small_random(const struct probe *probe, bool write, unsigned int depth)
+{
+	return (struct benchmark){ .write = write,
+				   .bytes = max_t(u64, FIXED_SMALL_BYTES, probe->block_bytes),
+				   .depth = depth };
+}
+
+static bool is_parallel(struct probe *probe)
+{
+	struct benchmarks unused = {};
+	const double iops = probe_benchmark(probe, small_random(probe, false, 1), DEEP, &unused);
+
+	return probe_benchmark(probe, small_random(probe, false, DEEP), DISK_REQUESTS, &unused) >
+	       PARALLEL_GAIN_MIN * iops;
+}
+
+/* Returns the rate of the deepest queue. */
+static double sweep_flash(struct probe *probe, bool write, struct benchmarks *benchmarks)
+{
+	const struct benchmark large = { write, BENCHMARK_SEQUENTIAL, FLASH_LARGE_BYTES,
+					 .depth = 8 };
+	double iops = 0;
+
+	probe_benchmark(probe, large, DISK_REQUESTS, benchmarks);
+	for (unsigned int depth = 1; depth <= FLASH_DEPTH_MAX; depth *= 2)
+		iops = probe_benchmark(probe, small_random(probe, write, depth), FLASH_REQUESTS,
+				       benchmarks);
+	return iops;
+}
+
+static int describe_flash(struct survey *survey, struct probe *probe)
+{
+	struct benchmark one_die = small_random(probe, false, DEEP);
+	struct benchmarks benchmarks = {};
+	const double iops = sweep_flash(probe, false, &benchmarks);
+
+	/* Reads of one page queue at its die and show its pace, unless a buffer serves them. */
+	one_die.pattern = BENCHMARK_ONE_PLACE;
+	if (PARALLEL_GAIN_MIN * probe_benchmark(probe, one_die, DISK_REQUESTS, &benchmarks) > iops)
+		benchmarks.count--;
+	if (probe->writable) {
+		struct benchmark stream = small_random(probe, true, FLASH_DEPTH_MAX);
+
+		stream.pattern = BENCHMARK_SEQUENTIAL;
+		probe_benchmark(probe, stream, FLASH_REQUESTS, &benchmarks);
+		sweep_flash(probe, true, &benchmarks);
+	}
+	if (probe->error || fit_guess(&survey->model, &benchmarks))
+		return ERROR_FAILURE;
+	survey->model.capacity_sectors = probe->bytes / SECTOR_BYTES;
+	if (probe->writable && survey->model.kind == RS_MODEL_FLASH)
+		caches_measure_flash(survey, probe);
+	return probe->error ?: fit_benchmarks(&survey->model, &benchmarks, 1, NULL);
+}
+
+static void describe_queue(struct survey *survey, struct probe *probe)
+{
+	struct benchmarks benchmarks = {};
+
+	if (probe_benchmark(probe, small_random(probe, false, DEEP), DISK_REQUESTS, &benchmarks))
+		fit_order(&survey->model, &benchmarks);
 }
 
 static unsigned int fewest_heads(const struct survey *survey)
@@ -80,6 +151,11 @@ static void describe_mechanical(struct survey *survey, struct probe *probe)
 	zones_fit(survey, fewest_heads(survey));
 	seeks_measure(survey, probe);
 	choose_heads(survey);
+	if (survey->kind == SURVEY_CACHED)
+		caches_measure_reads(survey, probe);
+	if (probe->writable)
+		caches_measure_writes(survey, probe);
+	describe_queue(survey, probe);
 }
 
 /* Whether a profile of @given would load. */
@@ -90,7 +166,7 @@ static int check_model(const struct rs_model *given)
 	const char *problem;
 
 	for (const struct rs_model_param *param = rs_model_params; param->name; param++) {
-		if (rs_model_format(given, param, 0, text) && !param->choices &&
+		if (rs_model_format(given, param, 0, text) && !param->row && !param->choices &&
 		    !rs_model_set(&model, param, text))
 			return error_report("the measured %s, %s, is beyond what the model takes",
 					    param->name, text);
@@ -108,10 +184,15 @@ int survey_run(struct survey *survey, struct probe *probe)
 	/* A device that completes on the kernel's tick keeps time like a spindle, but has no tracks. */
 	if (survey->kind != SURVEY_FIXED && !zones_measure(survey, probe))
 		survey->kind = SURVEY_FIXED;
-	if (survey->kind == SURVEY_FIXED)
-		describe_fixed(&survey->model, probe);
-	else
+	if (survey->kind != SURVEY_FIXED) {
 		describe_mechanical(survey, probe);
+	} else if (median_random_ns(probe, probe->block_bytes, DEEP) < FIT_FLASH_READ_MAX_NS / 2 &&
+		   is_parallel(probe)) {
+		survey->kind = SURVEY_FLASH;
+		probe->error = describe_flash(survey, probe);
+	} else {
+		describe_fixed(&survey->model, probe);
+	}
 	return probe->error ?: check_model(&survey->model);
 }
 

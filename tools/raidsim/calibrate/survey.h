@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What reads can tell of a disk.  Documentation/man/raidsim-calibrate.rst gives the method. */
+/* What timed requests can tell of a drive.  Documentation/man/raidsim-calibrate.rst gives the method. */
 #ifndef RAIDSIM_CALIBRATE_SURVEY_H
 #define RAIDSIM_CALIBRATE_SURVEY_H
 
@@ -14,6 +14,7 @@ enum survey_kind {
 	SURVEY_FIXED,
 	SURVEY_MECHANICAL,
 	SURVEY_CACHED, /* mechanical, but a read cache hides the platter's angle */
+	SURVEY_FLASH, /* no mechanics, and many requests at once */
 };
 
 struct survey_seek {
@@ -54,6 +55,10 @@ bool zones_measure(struct survey *survey, struct probe *probe);
 void zones_fit(struct survey *survey, unsigned int heads);
 /* Sets the seeks, and the model's curve. */
 void seeks_measure(struct survey *survey, struct probe *probe);
+/* These set the model's read cache and link, its write cache, and what a flush costs on flash. */
+void caches_measure_reads(struct survey *survey, struct probe *probe);
+void caches_measure_writes(struct survey *survey, struct probe *probe);
+void caches_measure_flash(struct survey *survey, struct probe *probe);
 
 /* Of a model with a geometry: the first sector of a cylinder, or the end of the last. */
 double zones_sector_of(const struct rs_model *model, double cylinder);

@@ -11,6 +11,7 @@ static const char *const kinds[] = {
 	[SURVEY_FIXED] = "none",
 	[SURVEY_MECHANICAL] = "measured",
 	[SURVEY_CACHED] = "cached",
+	[SURVEY_FLASH] = "flash",
 };
 
 static double ms(double ns)
@@ -72,6 +73,11 @@ void survey_report(const struct survey *survey, struct result *result)
 	result_figure_text(result, "mechanics", "Mechanics", "%s", kinds[survey->kind]);
 	result_figure(result, "capacity_bytes", "Capacity",
 		      (double)model->capacity_sectors * SECTOR_BYTES);
+	if (survey->kind == SURVEY_FLASH) {
+		result_figure(result, "dies", "Dies", (double)model->dies);
+		result_figure(result, "page_read_ms", "Page read", ms((double)model->page_read_ns));
+		return;
+	}
 	if (survey->kind == SURVEY_FIXED) {
 		result_figure(result, "latency_ms", "Latency", ms((double)model->latency_ns));
 		result_figure(result, "rate_mib_s", "Rate",
