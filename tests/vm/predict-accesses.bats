@@ -3,6 +3,7 @@
 #
 # The module against the simulator, access by access.  programs/twin.c does the comparing.
 # needs: virtual-time
+# shellcheck disable=SC2154 # lib/common sets "top"
 
 load lib/common
 
@@ -18,7 +19,6 @@ FEATURES=/sys/kernel/debug/sched/features
 # Pieces that get their locks at one moment go to several workers.  Those keep their order only
 # if one that wakes does not preempt the one that woke it.
 setup() {
-	skip "pieces that are woken together may start in either order"
 	[[ -e $FEATURES ]] || mount -t debugfs debugfs /sys/kernel/debug
 	echo NO_WAKEUP_PREEMPTION >$FEATURES
 	export RAIDSIM_DATA=$top
