@@ -94,13 +94,14 @@ static u64 choose_copies(const struct rs_geometry *geo, struct rs_span sectors, 
 
 	while (touched) {
 		const u32 first = rs_pop_member(&touched);
-		const u64 copies = (BIT_ULL(first) | rs_peers(geo, first)) & readable;
+		const u64 column = BIT_ULL(first) | rs_peers(geo, first);
+		const u64 copies = column & readable;
 
 		if (!copies)
 			return 0;
 		chosen |= BIT_ULL(balance ? choose_copy(balance, copies, idle, rows) :
 					    __ffs64(copies));
-		touched &= ~copies;
+		touched &= ~column;
 	}
 	return chosen;
 }
