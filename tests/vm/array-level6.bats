@@ -254,7 +254,7 @@ blames() {
 @test "what is written before the first sync survives two losses, and the sync makes P and Q" {
 	disks 5 2M
 	for member in 0 1 2 3 4; do
-		spoil $member $DATA_SECTOR 2048
+		spoil $member "$DATA_SECTOR" 2048
 	done
 	array 6 16 "0 - 2 3 4" format
 	io write 1000+5,2001+30,3000+100
