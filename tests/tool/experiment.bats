@@ -180,6 +180,14 @@ write_experiment() {
 	holds '[points[1:][].state] == ["target out of reach", "overloaded"] and points[2].mib_s == null'
 }
 
+@test "a point that missed its target is in no finding and no chart of ratios" {
+	write_experiment '[part a]' 'series = target: 45ms, 5ms' 'plot = mib_s, base=series' \
+		'[finding f]' 'part = a' 'ratio = 5ms / 45ms'
+	predict my.ini --quick
+	holds 'points[1].mib_s > 0 and [.charts[].series[].y[]] == [100, null]'
+	holds 'finding("f") | .low_pct == null and (.remark | test("1 of 1 pairs missed"))'
+}
+
 @test "a bad experiment file is refused with its line" {
 	while IFS='|' read -r line words; do
 		write_experiment '[part a]' "$line"

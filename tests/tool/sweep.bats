@@ -41,6 +41,13 @@ table() {
 	holds 'rows("points") | map(.state) == ["overloaded", "steady"] and .[0].mean_ms == null'
 }
 
+@test "a fit leaves out the points that missed their load" {
+	raidsim sweep --predict --level 0 --members 1 --model fixed-latency,rate=10M --rate 50 \
+		--requests 500 --vary sizes=4K,8K,16K,32K,1M -o sweep.json >/dev/null
+	run -0 raidsim fit sweep.json
+	[[ $output == *"1 of 5 points missed their load"* ]]
+}
+
 @test "the rows of a file are crossed with what varies" {
 	printf 'My plan\r\n\r\nSizes;Depth;Write policy\r\n4K;2;rmw\r\nstripe;;\r\n' >plan.csv
 	result "${SWEEP[@]}" --requests 500 --points plan.csv --vary reads=0%,100%

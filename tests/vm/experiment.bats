@@ -73,6 +73,19 @@ nothing_is_left() {
 	holds 'points[0].state == "arrivals not Poisson"'
 }
 
+@test "a point that misses its depth says so, and no finding is drawn from it" {
+	wrap_fio "sed 's/^iodepth=20/iodepth=4/' | fio \"\$@\""
+	printf '%s\n' '[part a]' 'model = fixed-latency' 'level = 0' 'members = 1' \
+		'predicted_requests = 10' 'series = depth: 1, 4, 20' \
+		'[finding held]' 'part = a' 'ratio = 4 / 1' \
+		'[finding missed]' 'part = a' 'ratio = 20 / 1' >my.ini
+	run -0 --separate-stderr measure my.ini --requests 50
+	[[ $stderr == *'1 of 3 points missed their load'* ]]
+	holds '[points[].state] == ["steady", "steady", "depth not reached"]'
+	holds '.tables.findings.rows | .[0].low_pct > 95 and .[0].remark == "" and
+		.[1].low_pct == null and (.[1].remark | test("missed their load"))'
+}
+
 @test "requests that are cut on their way are noticed" {
 	wrap_fio "$(
 		cat <<-'EOF'
@@ -143,7 +156,9 @@ nothing_is_left() {
 	loop_members 4 64M
 	DISKS=${members[*]} run_guide reproduce-the-papers
 	cp mine.json result.json
-	holds '(points | length == 12) and all(points[]; .state == "steady" and .mib_s > 0)'
+	holds '(points | length == 12) and all(points[]; .mib_s > 0)'
+	# These devices are faster than fio.
+	holds 'all(points[]; .state | IN("steady", "depth not reached"))'
 	holds '.tables.findings.rows | length == 4'
 	grep -q '<svg' then-and-now.html
 	grep -q '<svg' curves.html

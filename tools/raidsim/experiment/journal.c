@@ -157,9 +157,7 @@ bool journal_find(const struct journal *journal, const char *key, struct outcome
 	outcome_init(outcome);
 	if (!json_object_object_get_ex(journal->entries, key, &entry))
 		return false;
-	for (enum outcome_state state = 0; state < OUTCOME_STATES; state++)
-		if (!strcmp(json_find_text(entry, "state", ""), outcome_state_names[state]))
-			outcome->state = state;
+	outcome->state = outcome_find_state(json_find_text(entry, "state", ""));
 	if (outcome->state == OUTCOME_NONE)
 		return false;
 	for (int i = 0; i < MEASURES; i++)

@@ -72,14 +72,24 @@ static struct series *find_or_add(struct series_list *list, const char *name)
 	return &list->items[list->count++];
 }
 
+bool series_missed_load(const struct result_table *points, size_t row)
+{
+	const struct result_value *state = series_cell(points, row, "state");
+
+	return state && state->text && outcome_missed_load(outcome_find_state(state->text));
+}
+
 void series_split(struct series_list *list, const struct result_table *points,
 		  const char *const *along)
 {
 	*list = (struct series_list){};
 	for (size_t row = 0; row < result_table_rows(points); row++) {
 		__autofree char *name = name_row(points, row, along);
-		struct series *series = find_or_add(list, name);
+		struct series *series;
 
+		if (series_missed_load(points, row))
+			continue;
+		series = find_or_add(list, name);
 		series->rows =
 			alloc_grow(series->rows, series->count, &series->capacity, sizeof(row));
 		series->rows[series->count++] = row;

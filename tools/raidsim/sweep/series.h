@@ -28,9 +28,11 @@ extern const char *const series_load_keys[];
 /*
  * Rows are of one series if they differ only in the length of their runs and in the
  * columns @along, a list ended by NULL.  Within a phase, the load may differ too.
+ * A row that missed its load is in none.
  */
 void series_split(struct series_list *list, const struct result_table *points,
 		  const char *const *along);
+bool series_missed_load(const struct result_table *points, size_t row);
 void series_destroy(struct series_list *list);
 
 /* NULL if there is no such column. */

@@ -5,6 +5,7 @@
 #include "sweep/fits.h"
 #include "sweep/input.h"
 #include "sweep/peak.h"
+#include "sweep/series.h"
 #include "util/alloc.h"
 #include "util/text.h"
 #include "util/units.h"
@@ -79,6 +80,29 @@ static int analyse(const struct settings *settings, const struct result_table *p
 			CURVE_SIZES_MIN, sizes->count ? "" : " or --vary depth=1..64");
 }
 
+/* A fit is no better than the sweep under it, so it says what that was. */
+static void describe_sweep(const struct result *sweep, struct result *result)
+{
+	const struct result_table *points = result_find_table(sweep, "points");
+	size_t missed = 0;
+
+	for (size_t i = 0; i < sweep->setup.count; i++) {
+		const struct result_field *field = &sweep->setup.items[i];
+
+		if (field->value.text)
+			result_setup(result, field->key, field->label, "%s", field->value.text);
+		else
+			result_setup_number(result, field->key, field->label, field->value.number);
+	}
+	for (size_t row = 0; row < result_table_rows(points); row++)
+		missed += series_missed_load(points, row);
+	if (!missed)
+		return;
+	result_note(result, "%zu of %zu points missed their load, and are left out.", missed,
+		    result_table_rows(points));
+	error_warn("%s", result->notes[result->nr_notes - 1]);
+}
+
 static int run(void *context, int argc, char **argv)
 {
 	const struct settings *settings = context;
@@ -91,6 +115,7 @@ static int run(void *context, int argc, char **argv)
 	if (!sweep)
 		return ERROR_FAILURE;
 	result = result_new("fit", "Fit to %s", argv[0]);
+	describe_sweep(sweep, result);
 	err = analyse(settings, result_find_table(sweep, "points"), argv[0], result);
 	err = err ?: emit_result(&settings->output, result);
 	result_free(result);

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "experiment/point/iolog.h"
+#include "experiment/remarks.h"
 #include "experiment/runner.h"
 #include "results/emit.h"
 #include "sweep/table.h"
@@ -130,6 +131,24 @@ static char *describe_method(const struct runner_settings *runner)
 	return text;
 }
 
+/* What was not typed is in force too: unless told otherwise, a sweep only reads. */
+static void describe_workload(const struct settings *settings, struct result *result)
+{
+	static const char *const lines[][2] = {
+		{ "depth", "arrivals" },      { "rate", "arrivals" },
+		{ "target", "arrivals" },     { "target_factor", "arrivals" },
+		{ "percentile", "arrivals" }, { "batch", "batch" },
+		{ "sizes", "sizes" },	      { "placement", "placement" },
+		{ "reads", "read_pct" },      { "sequential", "sequential_pct" },
+		{ "span", "span_bytes" },
+	};
+
+	workload_describe(&settings->workload, result);
+	for (size_t i = 0; i < ARRAY_SIZE(lines); i++)
+		if (grid_varies(&settings->grid, lines[i][0]))
+			result_setup(result, lines[i][1], lines[i][0], "varied");
+}
+
 static int write_result(void *context)
 {
 	const struct settings *settings = context;
@@ -140,7 +159,9 @@ static int write_result(void *context)
 
 	result_setup(result, "method", "Method", "%s", method);
 	result_setup(result, "defaults", "At every point", "%s", common);
+	describe_workload(settings, result);
 	sweep_table_add(result, &settings->grid, settings->plan.trial_sets);
+	remarks_add(result, &settings->plan);
 	return emit_and_free(&settings->output, result);
 }
 

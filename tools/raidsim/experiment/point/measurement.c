@@ -16,12 +16,15 @@
 #define PATIENCE 2
 /* Kolmogorov's statistic passes this, over the root of the count, once in a thousand runs. */
 #define KOLMOGOROV_LIMIT 1.95
+/* A closed load has to keep this share of its depth in the array. */
+#define DEPTH_SHARE_MIN 0.8
 
 /* The requests that count. */
 struct tally {
 	struct latency latency;
 	u64 bytes;
 	u64 duration_ns;
+	double depth_ns; /* the depth that was asked for, times the duration */
 };
 
 struct measurement {
@@ -75,6 +78,7 @@ static int tally_closed(struct tally *tally, const struct fio_run *run)
 		tally_sample(tally, &run->samples[i]);
 	tally->duration_ns = run->samples[run->nr_samples - run->depth - 1].done_ns -
 			     run->samples[first - 1].done_ns;
+	tally->depth_ns = (double)run->depth * (double)tally->duration_ns;
 	return 0;
 }
 
@@ -105,6 +109,15 @@ static void count_period(struct measurement *measurement)
 	latency_merge(&measurement->total.latency, &measurement->period.latency);
 	measurement->total.bytes += measurement->period.bytes;
 	measurement->total.duration_ns += measurement->period.duration_ns;
+	measurement->total.depth_ns += measurement->period.depth_ns;
+}
+
+/* One request may always be on its way through fio, so a depth of 1 cannot be missed. */
+static bool missed_depth(const struct tally *total, double reached)
+{
+	const double asked = total->depth_ns / (double)total->duration_ns;
+
+	return reached < fmin(DEPTH_SHARE_MIN * asked, asked - 1);
 }
 
 /* Fills in measurement->period.  A @depth of 0 stands for open arrivals. */
@@ -213,6 +226,8 @@ int measurement_run(const struct measurement_setup *setup, struct outcome *outco
 		return err;
 	if (outcome->state != OUTCOME_OVERLOADED) {
 		outcome_set_totals(outcome, &total->latency, total->bytes, total->duration_ns);
+		if (missed_depth(total, outcome->values[MEASURE_DEPTH]))
+			outcome->state = OUTCOME_SHALLOW;
 		if (point->keep_latency)
 			outcome_keep_latency(outcome, &total->latency);
 		steps.modelled = point->array.model;

@@ -34,10 +34,25 @@ const struct measure_info outcome_measures[MEASURES] = {
 };
 
 const char *const outcome_state_names[OUTCOME_STATES] = {
-	[OUTCOME_NONE] = "not run",	     [OUTCOME_STEADY] = "steady",
-	[OUTCOME_UNSETTLED] = "unsettled",   [OUTCOME_OUT_OF_REACH] = "target out of reach",
-	[OUTCOME_OVERLOADED] = "overloaded", [OUTCOME_NOT_POISSON] = "arrivals not Poisson",
+	[OUTCOME_NONE] = "not run",
+	[OUTCOME_STEADY] = "steady",
+	[OUTCOME_UNSETTLED] = "unsettled",
+	[OUTCOME_OUT_OF_REACH] = "target out of reach",
+	[OUTCOME_OVERLOADED] = "overloaded",
+	[OUTCOME_NOT_POISSON] = "arrivals not Poisson",
+	[OUTCOME_SHALLOW] = "depth not reached",
 };
+
+bool outcome_missed_load(enum outcome_state state)
+{
+	return state == OUTCOME_OUT_OF_REACH || state == OUTCOME_OVERLOADED ||
+	       state == OUTCOME_NOT_POISSON || state == OUTCOME_SHALLOW;
+}
+
+enum outcome_state outcome_find_state(const char *name)
+{
+	return max(text_find(name, outcome_state_names, OUTCOME_STATES), 0);
+}
 
 void outcome_init(struct outcome *outcome)
 {

@@ -47,6 +47,7 @@ enum outcome_state {
 	OUTCOME_OUT_OF_REACH, /* one request at a time is too slow for the target */
 	OUTCOME_OVERLOADED, /* the array cannot keep up with the arrivals: there are no figures */
 	OUTCOME_NOT_POISSON, /* the requests did not reach the array on time */
+	OUTCOME_SHALLOW, /* the array had far fewer requests outstanding than were asked for */
 	OUTCOME_STATES
 };
 
@@ -57,6 +58,11 @@ struct outcome {
 	double values[MEASURES]; /* NAN where one does not apply */
 	struct latency *latency; /* only if the point asked to keep it */
 };
+
+/* Whether its figures are of another load than was asked for, so that nothing follows from them. */
+bool outcome_missed_load(enum outcome_state state);
+/* OUTCOME_NONE for a name that is no state's. */
+enum outcome_state outcome_find_state(const char *name);
 
 void outcome_init(struct outcome *outcome);
 /* Leaves @outcome as outcome_init() does. */

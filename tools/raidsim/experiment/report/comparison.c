@@ -27,6 +27,11 @@ void comparison_add_rows(struct result *result, const struct trial_set *trial_se
 
 static double error_pct(const struct trial *trial, enum measure measure)
 {
+	const enum outcome_state state = trial->outcome.state;
+
+	/* The published run met its target, so missing that is an error of the model, and counts. */
+	if (outcome_missed_load(state) && state != OUTCOME_OUT_OF_REACH)
+		return NAN;
 	return 100 * (trial->outcome.values[measure] / trial->published.values[measure] - 1);
 }
 
@@ -85,9 +90,10 @@ static void add_table(struct result *result, const struct trial_set *trial_set)
 static void add_chart(struct result *result, const struct trial_set *trial_set)
 {
 	__autofree char *name = alloc_printf("%s_errors", trial_set->part->name);
-	struct chart *chart = result_chart(result, name, trial_set->part->title,
-					   "Published throughput (MiB/s)", "Error (%)");
-	struct chart_series *series = chart_series(chart, CHART_POINTS, "Throughput of a row");
+	struct chart *chart =
+		result_chart(result, name, trial_set->part->title, "Published throughput (MiB/s)",
+			     "Error against the published run (%)");
+	struct chart_series *series = chart_series(chart, CHART_POINTS, "Throughput of one run");
 
 	chart->x.log = true;
 	for (size_t row = 0; row < trial_set->count; row++) {
@@ -107,14 +113,17 @@ bool comparison_add_errors(struct result *result, const struct trial_set *trial_
 		published |= trial_set->trials[row].published.state != OUTCOME_NONE;
 	if (!published)
 		return false;
-	result_figure(result, "throughput_error_median_pct", "Throughput error, median row",
+	result_figure(result, "throughput_error_median_pct",
+		      "Throughput against published, median error",
 		      error_quantile(trial_set, MEASURE_MIB_S, 0.5));
-	result_figure(result, "throughput_error_p90_pct", "Throughput error, nine rows in ten",
+	result_figure(result, "throughput_error_p90_pct",
+		      "Throughput against published, 90th percentile error",
 		      error_quantile(trial_set, MEASURE_MIB_S, 0.9));
-	result_figure(result, "throughput_error_max_pct", "Throughput error, worst row",
+	result_figure(result, "throughput_error_max_pct",
+		      "Throughput against published, worst error",
 		      error_quantile(trial_set, MEASURE_MIB_S, 1));
 	result_figure(result, "p90_error_median_pct",
-		      "90th percentile error, median fixed-depth row",
+		      "Response time (p90) against published, median error",
 		      error_quantile(trial_set, MEASURE_P90_MS, 0.5));
 	add_table(result, trial_set);
 	add_chart(result, trial_set);

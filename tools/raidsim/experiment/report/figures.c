@@ -60,8 +60,13 @@ static char *y_label(const struct figure *figure)
 
 static double raw_y(const struct figure *figure, size_t panel, size_t series, size_t across)
 {
-	return trial_set_get(figure->trial_set, panel, series, across)
-		->outcome.values[figure->view->y];
+	const struct outcome *outcome =
+		&trial_set_get(figure->trial_set, panel, series, across)->outcome;
+
+	/* A share of another point is a finding too. */
+	if (figure->view->base != VIEW_ABSOLUTE && outcome_missed_load(outcome->state))
+		return NAN;
+	return outcome->values[figure->view->y];
 }
 
 static double y_of(const struct figure *figure, size_t series, size_t across)

@@ -80,11 +80,12 @@ int findings_check(const struct run_plan *plan)
 struct verdict {
 	double low_pct, high_pct; /* of the ratios of the pairs */
 	double crossover_kib; /* where the ratio first passes 100%, on a straight line */
+	size_t pairs, left_out;
 };
 
 static struct verdict judge(const struct trial_set *trial_set, const struct finding *finding)
 {
-	struct verdict verdict = { NAN, NAN, NAN };
+	struct verdict verdict = { .low_pct = NAN, .high_pct = NAN, .crossover_kib = NAN };
 	double last_pct = NAN, last_kib = NAN;
 	size_t of_place = 0, over_place = 0;
 	const struct trial *of;
@@ -95,6 +96,12 @@ static struct verdict judge(const struct trial_set *trial_set, const struct find
 		const double pct = 100 * of->outcome.values[MEASURE_DISK_MIB_S] /
 				   over->outcome.values[MEASURE_DISK_MIB_S];
 
+		verdict.pairs++;
+		if (!isfinite(pct) || outcome_missed_load(of->outcome.state) ||
+		    outcome_missed_load(over->outcome.state)) {
+			verdict.left_out++;
+			continue;
+		}
 		verdict.low_pct = fmin(verdict.low_pct, pct);
 		verdict.high_pct = fmax(verdict.high_pct, pct);
 		if (isnan(verdict.crossover_kib) && (last_pct - 100) * (pct - 100) <= 0)
@@ -116,6 +123,7 @@ static struct result_table *new_table(struct result *result)
 	result_column(table, "low_pct", "Here, from");
 	result_column(table, "high_pct", "To");
 	result_column(table, "crossover_kib", "Crossover");
+	result_column(table, "remark", "Remark");
 	return table;
 }
 
@@ -138,5 +146,10 @@ void findings_add(struct result *result, const struct run_plan *plan)
 		result_cell(table, finding->crossover ? NAN : verdict.low_pct);
 		result_cell(table, finding->crossover ? NAN : verdict.high_pct);
 		result_cell(table, finding->crossover ? verdict.crossover_kib : NAN);
+		if (verdict.left_out)
+			result_cell_text(table, "%zu of %zu pairs missed their load or did not run",
+					 verdict.left_out, verdict.pairs);
+		else
+			result_cell_text(table, "%s", "");
 	}
 }

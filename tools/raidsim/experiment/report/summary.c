@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "experiment/remarks.h"
 #include "experiment/report/comparison.h"
 #include "experiment/report/figures.h"
 #include "experiment/report/findings.h"
@@ -20,13 +21,6 @@ static const struct {
 	{ MEASURE_MEAN_MS, "Mean" },
 	{ MEASURE_P90_MS, "90th" },
 	{ MEASURE_POISSON_DISTANCE, "From Poisson" },
-};
-
-static const char *const state_remarks[OUTCOME_STATES] = {
-	[OUTCOME_UNSETTLED] = "Steering ended before throughput and percentile held within 1%",
-	[OUTCOME_OUT_OF_REACH] = "Even one request at a time missed the target",
-	[OUTCOME_OVERLOADED] = "The array could not keep up with the arrivals",
-	[OUTCOME_NOT_POISSON] = "The arrivals were not Poisson, so the host was probably too busy",
 };
 
 static void add_setup(struct result *result, const struct run_plan *plan,
@@ -121,18 +115,37 @@ static void add_part_table(struct result *result, const struct trial_set *trial_
 	}
 }
 
-static void add_remarks(struct result *result, const struct run_plan *plan)
+static void add_settings_row(struct result_table *table, const char *name, const char *label,
+			     const struct params *params)
 {
-	size_t counts[OUTCOME_STATES] = {};
+	__autofree char *text = params_text(params);
 
-	for (size_t k = 0; k < plan->count; k++)
-		for (size_t row = 0; row < plan->trial_sets[k].count; row++)
-			counts[plan->trial_sets[k].trials[row].outcome.state]++;
-	for (enum outcome_state state = 0; state < OUTCOME_STATES; state++)
-		if (counts[state] && state_remarks[state])
-			result_note(result, "%s: %zu of %zu points, marked '%s'.",
-				    state_remarks[state], counts[state], plan->nr_trials,
-				    outcome_state_names[state]);
+	if (!*text)
+		return;
+	result_cell_text(table, "%s", name);
+	result_cell_text(table, "%s", label);
+	result_cell_text(table, "%s", text);
+}
+
+/* The workloads and arrays behind the labels of the charts. */
+static void add_settings(struct result *result, const struct run_plan *plan)
+{
+	const struct experiment *experiment = plan->experiment;
+	struct result_table *table =
+		result_table(result, "settings", "What each part and set changes in the defaults");
+
+	table->bulky = true;
+	result_column(table, "name", "Name");
+	result_column(table, "label", "Shown as");
+	result_column(table, "settings", "Settings");
+	for (size_t i = 0; i < plan->count; i++) {
+		const struct part *part = plan->trial_sets[i].part;
+
+		add_settings_row(table, part->name, part->title, &part->params);
+	}
+	for (const struct choice *set = experiment->sets;
+	     set < experiment->sets + experiment->nr_sets; set++)
+		add_settings_row(table, set->name, set->label, &set->params);
 }
 
 struct result *summary_build(const struct run_plan *plan, const struct runner_settings *settings)
@@ -145,6 +158,7 @@ struct result *summary_build(const struct run_plan *plan, const struct runner_se
 		comparison_add_rows(result, plan->trial_sets);
 	add_points(result, plan);
 	findings_add(result, plan);
+	remarks_add(result, plan);
 	if (experiment->note)
 		result_note(result, "%s", experiment->note);
 	if (settings->testbed.nr_devices && !settings->model_fits)
@@ -161,6 +175,6 @@ struct result *summary_build(const struct run_plan *plan, const struct runner_se
 			result_note(result, "%s: %s", trial_set->part->title,
 				    trial_set->part->note);
 	}
-	add_remarks(result, plan);
+	add_settings(result, plan);
 	return result;
 }
