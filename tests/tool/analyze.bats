@@ -80,6 +80,7 @@ analyze() {
 	result_holds 'rows("ranking") | length == 46 and . == sort_by(.mean_ms) and
 		all(.mean_ms == if .level == "5" or .level == "6" then 20 else 10 end)'
 	result_holds '.best_level != "0" and .best_level != "5" and .best_level != "6"'
+	result_holds '.tied_with | test("level 10") and (test("level [056] ") | not)'
 }
 
 @test "the ranking finds the unit that makes every write a whole stripe" {

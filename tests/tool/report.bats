@@ -50,12 +50,73 @@ in_browser() {
 	[ "$output" = 0,4 ]
 }
 
-@test "runs are laid over each other, except for stacks" {
+@test "compared runs share every chart, and a lead of 2% is a tie" {
 	jq '.mean_ms = 99' a.json >b.json
 	raidsim report a.json b.json --label before --label after >both.html
-	[ "$(grep -c '<svg' both.html)" = 5 ]
+	[ "$(grep -c '<svg' both.html)" = 4 ]
 	grep -q 'before: measured.*after: measured' both.html
 	grep -q 'Mean</th>.*12\.35.*99' both.html
+	grep -q 'full-stripe, after' both.html
+	grep -q 'before (12.3 ms) is ahead of after (99 ms)' both.html
+	jq '.mean_ms *= 1.02' a.json >b.json
+	[[ $(raidsim report b.json a.json) == *"a (12.3 ms) ties with b (12.6 ms)"* ]]
+}
+
+@test "a page opens with what was run and what came out, and its contents lead somewhere" {
+	raidsim experiment amdahl maximum --predict --requests 200 -q -o amdahl.html >/dev/null
+	[[ $(<amdahl.html) == *'<p>Predicted by the simulator'*'</header>'*'>Findings</h2>'*'<svg'* ]]
+	raidsim sweep --predict --members 3 --model fixed-latency --requests 200 --vary depth=1,8 \
+		-q -o sweep.html >/dev/null
+	[[ $(<sweep.html) == *'only reads'*'Throughput runs from'*'(depth=8)'*'</header>'* ]]
+
+	run ! grep -q '<nav' <(raidsim report a.json)
+	jq '.charts += (.charts | with_entries(.key += "_too"))' a.json >b.json
+	raidsim report b.json -o b.html
+	run in_browser b.html 1200 "all('nav a').filter(a => page.querySelector(a.hash)).length"
+	[ "$output" = 10 ]
+}
+
+@test "a series keeps its colour, and an axis in KiB has plain numbers" {
+	jq '.charts.sizes |= (.series[1].name = "measured" | .x.label = "Size (KiB)")' a.json >b.json
+	raidsim report b.json -o b.html
+	grep -o 'color:#[0-9a-f]*"></i>measured' b.html | uniq -c >colours
+	[[ $(<colours) =~ ^\ *2\ [^$'\n']*$ ]]
+	grep -q '>65536<' b.html
+}
+
+@test "each figure is a file with its title, legend and data" {
+	run -0 --separate-stderr raidsim report a.json --figures new/plots
+	[[ -z $output && $(cd new/plots && echo *) == \
+		"curves.csv curves.svg nothing.csv nothing.svg phases.csv phases.svg sizes.csv sizes.svg" ]]
+	run in_browser new/plots/curves.svg 600 "all('text').map(text => text.textContent.trim())"
+	for text in Curves measured predicted '1. a member dies' 'Time (s)'; do
+		[[ ,$output, == *",$text,"* ]]
+	done
+	[ "$(head -n 2 new/plots/curves.csv)" = $'series,Time (s),Throughput (MiB/s)\nmeasured,0,5' ]
+
+	# shellcheck disable=SC2016 # for gnuplot to run, if it were careless
+	jq --arg text '"`touch ran`%s' '.charts = { "../up": (.charts.phases | .title = $text |
+		.series[0].name = $text | .categories[0] = $text) }' a.json >b.json
+	for format in pdf png; do
+		raidsim report b.json --figures plots --figure-format $format
+		[[ $(head -c 4 plots/___up.$format | tail -c 3) == "${format^^}" ]]
+	done
+	[ ! -e ran ]
+}
+
+@test "an ending that would mislead gets a warning, and figures that cannot be made an error" {
+	run -0 raidsim report a.json -o x.svg
+	[[ $output == *"x.svg will hold HTML"*--figures* ]]
+	run -0 raidsim predict --members 3 --model fixed-latency --requests 200 -o x.pdf
+	[[ $output == *"x.pdf will hold JSON"* ]]
+	run -0 raidsim report a.json -o x.html
+	[ -z "$output" ]
+	run -2 raidsim report a.json --figure-format pdf
+	run -1 raidsim report a.json --figures x.html
+	[[ $output == *"x.html: Not a directory"* ]]
+	jq '.charts = {}' a.json >b.json
+	run -1 raidsim report b.json --figures plots
+	[[ $output == *"no chart"* && ! -e plots ]]
 }
 
 @test "any table or chart comes out as CSV" {

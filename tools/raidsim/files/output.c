@@ -56,13 +56,41 @@ enum output_format output_format(const struct output_options *options)
 	return strcasecmp(suffix, ".txt") ? OUTPUT_JSON : OUTPUT_TEXT;
 }
 
+void output_warn_of_ending(const char *path, enum output_format format)
+{
+	static const struct {
+		const char *name, *endings;
+	} formats[] = {
+		[OUTPUT_TEXT] = { "text", " .txt " },
+		[OUTPUT_JSON] = { "JSON", " .json " },
+		[OUTPUT_CSV] = { "CSV", " .csv " },
+		[OUTPUT_PAGE] = { "HTML", " .html .htm " },
+	};
+	static const char pictures[] = " .svg .pdf .png .eps .ps .jpg .jpeg .gif ";
+	static const char others[] = " .json .csv .html .htm .tsv .xls .xlsx .ods .docx .xml .yaml "
+				     ".yml .tex .gz .xz .zst .bz2 .zip ";
+	static bool warned;
+	__autofree char *ending = alloc_printf(" %s ", strrchr(path ?: "", '.') ?: "none");
+	const bool picture = strcasestr(pictures, ending);
+
+	if (warned || strcasestr(formats[format].endings, ending) ||
+	    (!picture && !strcasestr(others, ending)))
+		return;
+	warned = true;
+	error_warn("%s will hold %s, whatever its ending says%s", path, formats[format].name,
+		   picture ? "; for plots, use 'raidsim report RESULT.json --figures DIRECTORY'" :
+			     "");
+}
+
 int output_wants_json(const struct output_options *options)
 {
 	const enum output_format format = output_format(options);
 
-	if (format == OUTPUT_TEXT || format == OUTPUT_JSON)
-		return format == OUTPUT_JSON;
-	return error_usage("this verb writes text or JSON; end the file's name in .txt or .json");
+	if (format != OUTPUT_TEXT && format != OUTPUT_JSON)
+		return error_usage(
+			"this verb writes text or JSON; end the file's name in .txt or .json");
+	output_warn_of_ending(options->path, format);
+	return format == OUTPUT_JSON;
 }
 
 static void discard_drafts(void)

@@ -36,6 +36,8 @@ extern const struct option_group output_table_group; /* --output, --json, --csv 
 bool output_to_file(const struct output_options *options);
 /* By the flags, or else by the file's name: .html, .csv, .txt, and otherwise JSON. */
 enum output_format output_format(const struct output_options *options);
+/* Warns, once in a run, if the ending of @path, which may be NULL, promises another format. */
+void output_warn_of_ending(const char *path, enum output_format format);
 /* For a verb with those two forms only: 1 for JSON, 0 for text, or an error. */
 int output_wants_json(const struct output_options *options);
 

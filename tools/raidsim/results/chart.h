@@ -31,6 +31,7 @@ struct chart_series {
 	struct chart_point *points;
 	size_t nr_points;
 	size_t capacity;
+	unsigned int colour; /* not stored: palette_assign() sets it */
 };
 
 struct chart_axis {

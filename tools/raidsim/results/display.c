@@ -36,6 +36,14 @@ const char *display_unit(const char *key)
 	return "";
 }
 
+const char *display_field_unit(const struct result_field *field)
+{
+	if (ends_in(field->key, "iops") && !strcasestr(field->label, "IOPS") &&
+	    !strstr(field->label, "a second"))
+		return "IOPS";
+	return display_unit(field->key);
+}
+
 static int decimals_for(double number, int digits)
 {
 	if (!isfinite(number) || number == 0)
@@ -43,9 +51,14 @@ static int decimals_for(double number, int digits)
 	return (int)fmin(fmax(digits - 1 - floor(log10(fabs(number))), 0), DIGITS_MAX);
 }
 
-static int decimals_wanted(double number, int digits)
+static int decimals_wanted(const char *key, double number, int digits)
 {
-	return isfinite(number) && number != floor(number) ? decimals_for(number, digits) : 0;
+	if (!isfinite(number) || number == floor(number))
+		return 0;
+	/* No share or error here is known to better than a tenth of a point. */
+	if (ends_in(key, "pct"))
+		return fabs(number) < 0.1 ? 2 : 1;
+	return decimals_for(number, digits);
 }
 
 char *display_cell(const struct display_column *column, const struct result_value *value)
@@ -63,14 +76,32 @@ char *display_cell(const struct display_column *column, const struct result_valu
 	return alloc_printf("%.*f", column->decimals, number);
 }
 
-char *display_field(const struct result_field *field)
+static char *display_value(const char *key, const struct result_value *value, int digits)
 {
 	const struct display_column column = {
-		.key = field->key,
-		.decimals = decimals_wanted(field->value.number, DIGITS_WANTED + 1),
+		.key = key,
+		.decimals = decimals_wanted(key, value->number, digits),
 	};
 
-	return display_cell(&column, &field->value);
+	return display_cell(&column, value);
+}
+
+char *display_field(const struct result_field *field)
+{
+	return display_value(field->key, &field->value, DIGITS_WANTED + 1);
+}
+
+char *display_rounded(const char *key, const struct result_value *value)
+{
+	if (!value->text && ends_in(key, "bytes") && value->number >= 1024 &&
+	    value->number < 1e18) {
+		const double unit = exp2(10 * floor(log2(value->number) / 10));
+		const double step =
+			unit / pow(10, decimals_for(value->number / unit, DIGITS_WANTED));
+
+		return alloc_string(units_size(llround(round(value->number / step) * step)).text);
+	}
+	return display_value(key, value, DIGITS_WANTED);
 }
 
 struct display_column *display_columns(const struct result_table *table)
@@ -86,7 +117,8 @@ struct display_column *display_columns(const struct result_table *table)
 
 			if (cell->text)
 				columns[i].text = true;
-			wanted = max(wanted, decimals_wanted(cell->number, DIGITS_WANTED));
+			wanted = max(wanted,
+				     decimals_wanted(columns[i].key, cell->number, DIGITS_WANTED));
 			room = min(room, decimals_for(cell->number, DIGITS_MAX - 1));
 		}
 		columns[i].decimals = min(wanted, room);

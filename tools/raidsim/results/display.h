@@ -8,8 +8,13 @@
 /* The unit that a key ends in, or "".  Bytes have none here: each value carries its own. */
 const char *display_unit(const char *key);
 
+/* The unit to show with a field or a column, or "". */
+const char *display_field_unit(const struct result_field *field);
+
 /* A figure without its unit, to be freed. */
 char *display_field(const struct result_field *field);
+/* The same to three digits, for a reader's first look. */
+char *display_rounded(const char *key, const struct result_value *value);
 
 /* How all cells of a column are shown, so that they line up. */
 struct display_column {

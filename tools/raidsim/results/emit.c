@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "results/emit.h"
 
+#include "results/gnuplot.h"
 #include "results/page.h"
-#include "results/plot.h"
 #include "results/print.h"
 #include "results/store.h"
 
@@ -12,11 +12,12 @@ int emit_check(const struct output_options *options)
 
 	if (!output_to_file(options))
 		return 0;
+	output_warn_of_ending(options->path, output_format(options));
 	out = output_open(options->path);
 	if (!out)
 		return ERROR_FAILURE;
 	output_close(out, ERROR_FAILURE);
-	return output_format(options) == OUTPUT_PAGE ? plot_check() : 0;
+	return output_format(options) == OUTPUT_PAGE ? gnuplot_check() : 0;
 }
 
 static int print_form(FILE *out, enum output_format form, const struct result *result)
@@ -40,6 +41,7 @@ int emit_result(const struct output_options *options, const struct result *resul
 	FILE *out = output_open(options->path);
 	const int err = out ? output_close(out, print_form(out, form, result)) : ERROR_FAILURE;
 
+	output_warn_of_ending(options->path, form);
 	/* Also when the file failed, so that the figures of a long run are not lost with it. */
 	if (output_to_file(options) && !options->json && !options->csv)
 		print_text(stdout, result);

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "results/html.h"
 
+#include <math.h>
+
+#include "results/display.h"
 #include "util/alloc.h"
 #include "util/text.h"
 
@@ -21,4 +24,46 @@ void html_wrap(FILE *out, const char *before, const char *text, const char *afte
 	fputs(before, out);
 	html_text(out, text);
 	fputs(after, out);
+}
+
+static void put_unit(FILE *out, const struct result_field *field)
+{
+	if (*display_field_unit(field))
+		fprintf(out, " <small>%s</small>", display_field_unit(field));
+}
+
+void html_field(FILE *out, const struct result_field *field, bool rounded)
+{
+	__autofree char *value =
+		rounded ? display_rounded(field->key, &field->value) : display_field(field);
+
+	html_text(out, value);
+	if (isfinite(field->value.number))
+		put_unit(out, field);
+}
+
+void html_table(FILE *out, const struct result_table *table)
+{
+	__autofree struct display_column *columns = display_columns(table);
+
+	fputs("<table><thead><tr>", out);
+	for (size_t i = 0; i < table->columns.count; i++) {
+		html_wrap(out, columns[i].text ? "<th class=\"text\">" : "<th>",
+			  table->columns.items[i].label, "");
+		put_unit(out, &table->columns.items[i]);
+		fputs("</th>", out);
+	}
+	fputs("</tr></thead>\n", out);
+	for (size_t row = 0; row < result_table_rows(table); row++) {
+		fputs("<tr>", out);
+		for (size_t i = 0; i < table->columns.count; i++) {
+			__autofree char *text =
+				display_cell(&columns[i], result_table_cell(table, row, i));
+
+			html_wrap(out, columns[i].text ? "<td class=\"text\">" : "<td>", text,
+				  "</td>");
+		}
+		fputs("</tr>\n", out);
+	}
+	fputs("</table>", out);
 }

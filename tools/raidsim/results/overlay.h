@@ -5,7 +5,10 @@
 
 #include "results/result.h"
 
-/* A new result that holds charts alone. */
+/*
+ * A new result that holds charts alone, with their colours assigned.  Their keys are
+ * those of the runs' charts, changed where need be so that each can name a file.
+ */
 struct result *overlay_charts(const struct result_run *runs, size_t nr_runs);
 
 #endif

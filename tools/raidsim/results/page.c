@@ -1,14 +1,39 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "results/page.h"
 
-#include <math.h>
 #include <stdlib.h>
 
-#include "results/display.h"
 #include "results/html.h"
+#include "results/opening.h"
 #include "results/overlay.h"
+#include "results/palette.h"
 #include "results/plot.h"
 #include "util/alloc.h"
+#include "util/text.h"
+
+/* With more charts and tables than this, a page has a list of contents. */
+#define SHORT_PAGE_ITEMS 6
+
+/* A table of one of the runs, and what stands with it. */
+struct section {
+	const struct result_run *run;
+	const struct result_table *table;
+	bool has_charts;
+};
+
+struct page {
+	FILE *out;
+	const struct result_run *runs;
+	size_t nr_runs;
+	const struct opening_keys *keys;
+
+	struct result *all; /* the charts */
+	struct gnuplot *plot;
+	size_t lead; /* the chart that the page opens with */
+	const struct section **homes; /* of each chart, or NULL */
+	struct section *sections; /* the runs' tables of one key follow each other */
+	size_t nr_sections, capacity;
+};
 
 static const char head[] =
 	"<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
@@ -22,18 +47,27 @@ static const char style[] =
 	"body{margin:0;background:#f4f6f9;color:#1d2939;font:15px/1.45 system-ui,sans-serif}\n"
 	"header{background:#14233f;color:#fff}\n"
 	"header div,main{max-width:1240px;margin:auto;padding:20px 24px}\n"
-	"header p{margin:0;color:#a9bddf;font-size:13px;letter-spacing:.04em}\n"
+	"header small{color:#a9bddf;letter-spacing:.04em}\n"
+	"header p{max-width:62em;margin:10px 0 0;color:#e4ebf7;font-size:16px;\n"
+	" overflow-wrap:anywhere}\n"
 	"h1{margin:2px 0 0;font-size:25px;font-weight:600;overflow-wrap:anywhere}\n"
 	"h2,summary{margin:0 0 8px;font-size:15px;font-weight:600;overflow-wrap:anywhere}\n"
 	"summary{cursor:pointer;margin:0}\n"
 	"main{display:grid;gap:14px;grid-template-columns:minmax(0,1fr)}\n"
-	"section,figure,details,dl div{margin:0;padding:14px 18px;background:#fff;\n"
+	"section,figure,details,nav,dl div{margin:0;padding:14px 18px;background:#fff;\n"
 	" border:1px solid #e1e5ec;border-radius:8px;overflow-x:auto;break-inside:avoid}\n"
+	"main>h2{margin:14px 0 0;font-size:19px}\n"
+	"main>p{margin:0}\n"
+	"a{color:#1a56a8;text-decoration:none}\n"
+	"nav ul{columns:22em;margin:2px 0 8px;padding:0;list-style:none;overflow-wrap:anywhere}\n"
+	"nav li{break-inside:avoid}\n"
+	".lead{display:flex;flex-wrap:wrap;gap:14px;align-items:flex-start}\n"
+	".lead:not(:has(*)){display:none}\n"
+	".lead>*{flex:1 1 300px;min-width:0}\n"
+	".lead>figure{flex:2 1 400px;max-width:760px}\n"
 	"dl,.charts{display:grid;margin:0}\n"
-	"dl{gap:10px;grid-template-columns:repeat(auto-fill,minmax(160px,1fr))}\n"
+	"dl{gap:10px;grid-template-columns:repeat(auto-fit,minmax(170px,1fr))}\n"
 	"dl div{display:grid;align-content:space-between;padding:9px 11px}\n"
-	"dl .long{grid-column:1/-1}\n"
-	"dl .long dd{font-size:16px;font-weight:400}\n"
 	"dt,small{color:#5b6678;font-size:13px;font-weight:400}\n"
 	"dd{margin:0;font-size:20px;font-weight:600;overflow-wrap:anywhere}\n"
 	".charts{gap:14px;grid-template-columns:repeat(auto-fill,minmax(min(460px,100%),1fr))}\n"
@@ -53,8 +87,9 @@ static const char style[] =
 	"td:not(.text){white-space:nowrap}\n"
 	"th{color:#475467;font-weight:600}\n"
 	"thead th{border:0;vertical-align:bottom}\n"
-	"tbody th{width:16em;font-weight:400}\n"
+	"tbody th{width:36%;font-weight:400}\n"
 	"tbody tr:hover{background:#f6f8fb}\n"
+	".fields td{overflow-wrap:anywhere}\n"
 	".text,.fields th,.fields td{text-align:left}\n"
 	"pre{margin:6px 0;padding:10px 12px;background:#f4f6f9;border-radius:6px;\n"
 	" white-space:pre-wrap;overflow-wrap:anywhere}\n"
@@ -62,36 +97,91 @@ static const char style[] =
 	".notes p{margin:3px 0}\n"
 	"</style>\n";
 
-static void put_unit(FILE *out, const char *key)
+/* What follows "@title: " in @text; "" if @text is the title; otherwise NULL. */
+static const char *after_title(const char *text, const char *title)
 {
-	if (*display_unit(key))
-		fprintf(out, " <small>%s</small>", display_unit(key));
+	const char *rest = text_after(text, title);
+
+	return rest && *rest ? text_after(rest, ": ") : rest;
 }
 
-static void put_field(FILE *out, const struct result_field *field)
+static bool is_lead_table(const struct page *page, const struct result_table *table)
 {
-	__autofree char *value = display_field(field);
-
-	html_text(out, value);
-	if (isfinite(field->value.number))
-		put_unit(out, field->key);
+	for (const char *const *key = page->keys->tables; *key; key++)
+		if (!strcmp(*key, table->key))
+			return true;
+	return false;
 }
 
-static void put_cards(FILE *out, const struct result_fields *summary)
+static void add_sections(struct page *page, const char *key)
 {
-	if (!summary->count)
-		return;
-	fputs("<dl>\n", out);
-	for (size_t i = 0; i < summary->count; i++) {
-		const struct result_field *field = &summary->items[i];
-		const bool is_long = field->value.text && strlen(field->value.text) > 24;
+	for (const struct result_run *run = page->runs; run < page->runs + page->nr_runs; run++) {
+		const struct result_table *table = result_find_table(run->result, key);
 
-		fputs(is_long ? "<div class=\"long\">" : "<div>", out);
-		html_wrap(out, "<dt>", field->label, "</dt><dd>");
-		put_field(out, field);
-		fputs("</dd></div>\n", out);
+		if (!table || !table->nr_cells)
+			continue;
+		page->sections = alloc_grow(page->sections, page->nr_sections, &page->capacity,
+					    sizeof(*page->sections));
+		page->sections[page->nr_sections++] = (struct section){ run, table, false };
 	}
-	fputs("</dl>\n", out);
+}
+
+static void list_sections(struct page *page)
+{
+	for (size_t run = 0; run < page->nr_runs; run++) {
+		for (size_t i = 0; i < page->runs[run].result->nr_tables; i++) {
+			const char *key = page->runs[run].result->tables[i]->key;
+			size_t first = 0;
+
+			while (!result_find_table(page->runs[first].result, key))
+				first++;
+			if (first == run)
+				add_sections(page, key);
+		}
+	}
+}
+
+/* What a scenario did over time comes before all else. */
+static size_t choose_lead(const struct page *page)
+{
+	const struct result *all = page->all;
+
+	for (size_t i = 0; i < all->nr_charts; i++)
+		if (all->charts[i]->nr_marks)
+			return i;
+	for (const char *const *end = page->keys->charts; *end; end++) {
+		for (size_t i = 0; i < all->nr_charts; i++) {
+			const char *found = strstr(all->charts[i]->key, *end);
+
+			if (found && !strcmp(found, *end))
+				return i;
+		}
+	}
+	return 0;
+}
+
+/* The charts and the note of an experiment's part start with the title of its table. */
+static struct section *find_home(const struct page *page, const char *text)
+{
+	for (size_t i = 0; i < page->nr_sections; i++)
+		if (text_after(page->sections[i].table->key, "part_") &&
+		    after_title(text, page->sections[i].table->title))
+			return &page->sections[i];
+	return NULL;
+}
+
+static void arrange(struct page *page)
+{
+	list_sections(page);
+	page->lead = choose_lead(page);
+	page->homes = alloc_zeroed(page->all->nr_charts + 1, sizeof(void *));
+	for (size_t i = 0; i < page->all->nr_charts; i++) {
+		struct section *home = find_home(page, page->all->charts[i]->title);
+
+		if (home)
+			home->has_charts = true;
+		page->homes[i] = home;
+	}
 }
 
 static const struct result_fields *setup_of(const struct result_run *run)
@@ -104,70 +194,131 @@ static const struct result_fields *summary_of(const struct result_run *run)
 	return &run->result->summary;
 }
 
-/* A row for each field and a column for each run. */
-static void put_side_by_side(FILE *out, const char *title, const struct result_run *runs,
-			     size_t nr_runs,
-			     const struct result_fields *(*fields_of)(const struct result_run *run))
+/* Free its items alone. */
+static struct result_fields gather(const struct page *page,
+				   const struct result_fields *(*of)(const struct result_run *run))
 {
 	struct result_fields all = {};
 
-	for (size_t run = 0; run < nr_runs; run++)
-		result_gather_fields(&all, fields_of(&runs[run]));
-	if (!all.count)
-		return;
-	fprintf(out, "<section><h2>%s</h2><table class=\"fields\">\n", title);
-	if (nr_runs > 1) {
+	for (size_t run = 0; run < page->nr_runs; run++)
+		result_gather_fields(&all, of(&page->runs[run]));
+	return all;
+}
+
+/* A row for each of the @wanted fields, and a column for each run. */
+static void put_side_by_side(const struct page *page, const struct result_fields *wanted,
+			     const struct result_fields *(*of)(const struct result_run *run),
+			     bool rounded)
+{
+	FILE *out = page->out;
+
+	fputs("<table class=\"fields\">\n", out);
+	if (page->nr_runs > 1) {
 		fputs("<thead><tr><th>Run</th>", out);
-		for (size_t run = 0; run < nr_runs; run++)
-			html_wrap(out, "<th>", runs[run].name, "</th>");
+		for (size_t run = 0; run < page->nr_runs; run++)
+			html_wrap(out, "<th>", page->runs[run].name, "</th>");
 		fputs("</tr></thead>\n", out);
 	}
-	for (size_t i = 0; i < all.count; i++) {
-		html_wrap(out, "<tr><th scope=\"row\">", all.items[i].label, "</th>");
-		for (size_t run = 0; run < nr_runs; run++) {
+	for (size_t i = 0; i < wanted->count; i++) {
+		html_wrap(out, "<tr><th scope=\"row\">", wanted->items[i].label, "</th>");
+		for (size_t run = 0; run < page->nr_runs; run++) {
 			const struct result_field *field =
-				result_find_field(fields_of(&runs[run]), all.items[i].key);
+				result_find_field(of(&page->runs[run]), wanted->items[i].key);
 
 			fputs("<td class=\"text\">", out);
 			if (field)
-				put_field(out, field);
+				html_field(out, field, rounded);
 			fputs("</td>", out);
 		}
 		fputs("</tr>\n", out);
 	}
-	fputs("</table></section>\n", out);
+	fputs("</table>", out);
+}
+
+static void put_fields(const struct page *page, const char *title,
+		       const struct result_fields *(*of)(const struct result_run *run))
+{
+	const struct result_fields all = gather(page, of);
+
+	if (all.count) {
+		fprintf(page->out, "<section id=\"%s\"><h2>%s</h2>", title, title);
+		put_side_by_side(page, &all, of, false);
+		fputs("</section>\n", page->out);
+	}
 	free(all.items);
 }
 
-static void put_run_name(FILE *out, const struct result_run *run, size_t nr_runs)
+/* Says whether there were any. */
+static bool put_key_figures(const struct page *page)
 {
-	if (nr_runs > 1)
-		html_wrap(out, "", run->name, ": ");
+	const struct result_fields all = gather(page, summary_of);
+	struct result_field items[OPENING_KEYS_MAX];
+	struct result_fields chosen = { items, 0 };
+
+	for (const char *const *key = page->keys->figures; *key; key++) {
+		const struct result_field *field = result_find_field(&all, *key);
+
+		if (field)
+			items[chosen.count++] = *field;
+	}
+	free(all.items);
+	if (!chosen.count)
+		return false;
+	if (page->nr_runs > 1) {
+		fputs("<section>", page->out);
+		put_side_by_side(page, &chosen, summary_of, true);
+		fputs("</section>\n", page->out);
+		return true;
+	}
+	fputs("<dl>\n", page->out);
+	for (size_t i = 0; i < chosen.count; i++) {
+		html_wrap(page->out, "<div><dt>", items[i].label, "</dt><dd>");
+		html_field(page->out, &items[i], true);
+		fputs("</dd></div>\n", page->out);
+	}
+	fputs("</dl>\n", page->out);
+	return true;
 }
 
-static void put_notes(FILE *out, const struct result_run *runs, size_t nr_runs)
+static void put_run_name(const struct page *page, const struct result_run *run)
+{
+	if (page->nr_runs > 1)
+		html_wrap(page->out, "", run->name, ": ");
+}
+
+/* Those of one section, or with NULL those of none. */
+static void put_notes(const struct page *page, const struct section *section)
 {
 	size_t count = 0;
 
-	for (size_t run = 0; run < nr_runs; run++) {
-		for (size_t i = 0; i < runs[run].result->nr_notes; i++) {
-			fputs(count++ ? "<p>" : "<section class=\"notes\">\n<p>", out);
-			put_run_name(out, &runs[run], nr_runs);
-			html_wrap(out, "", runs[run].result->notes[i], "</p>\n");
+	for (const struct result_run *run = page->runs; run < page->runs + page->nr_runs; run++) {
+		for (size_t i = 0; i < run->result->nr_notes; i++) {
+			const char *note = run->result->notes[i];
+
+			if (find_home(page, note) != section)
+				continue;
+			fputs(count++ ? "<p>" : "<section class=\"notes\">\n<p>", page->out);
+			put_run_name(page, run);
+			html_wrap(page->out, "", note, "</p>\n");
 		}
 	}
 	if (count)
-		fputs("</section>\n", out);
+		fputs("</section>\n", page->out);
 }
 
-static void put_figure(FILE *out, const struct chart *chart, const struct plot *plot, size_t index)
+static void put_figure(const struct page *page, size_t index, const char *title)
 {
-	html_wrap(out, "<figure><figcaption><h2>", chart->title, "</h2></figcaption>\n");
-	plot_print(out, plot, index);
+	const struct chart *chart = page->all->charts[index];
+	FILE *out = page->out;
+
+	html_wrap(out, "<figure id=\"chart-", chart->key, "\">");
+	html_wrap(out, "<figcaption><h2>", title, "</h2></figcaption>\n");
+	gnuplot_print(out, page->plot, index);
 	fputs("<ul>", out);
 	for (size_t i = 0; i < chart->nr_series; i++) {
 		fprintf(out, "<li><i class=\"%s\" style=\"color:%s\"></i>",
-			chart_style_names[chart->series[i]->style], plot_colour(chart, i));
+			chart_style_names[chart->series[i]->style],
+			palette_colour(chart->series[i]));
 		html_wrap(out, "", chart->series[i]->name, "</li>");
 	}
 	fputs("</ul><ol>", out);
@@ -176,98 +327,177 @@ static void put_figure(FILE *out, const struct chart *chart, const struct plot *
 	fputs("</ol></figure>\n", out);
 }
 
-static void put_table(FILE *out, const struct result_table *table)
+/* Those of one section, or with NULL those of none. */
+static void put_charts(const struct page *page, const struct section *section)
 {
-	__autofree struct display_column *columns = display_columns(table);
+	size_t count = 0;
 
-	fputs("<table><thead><tr>", out);
-	for (size_t i = 0; i < table->columns.count; i++) {
-		html_wrap(out, columns[i].text ? "<th class=\"text\">" : "<th>",
-			  table->columns.items[i].label, "");
-		put_unit(out, columns[i].key);
-		fputs("</th>", out);
-	}
-	fputs("</tr></thead>\n", out);
-	for (size_t row = 0; row < result_table_rows(table); row++) {
-		fputs("<tr>", out);
-		for (size_t i = 0; i < table->columns.count; i++) {
-			__autofree char *text =
-				display_cell(&columns[i], result_table_cell(table, row, i));
+	for (size_t i = 0; i < page->all->nr_charts; i++) {
+		const struct chart *chart = page->all->charts[i];
+		const char *title = chart->title;
 
-			html_wrap(out, columns[i].text ? "<td class=\"text\">" : "<td>", text,
-				  "</td>");
-		}
-		fputs("</tr>\n", out);
-	}
-	fputs("</table>", out);
-}
-
-static void put_tables(FILE *out, const struct result_run *run, size_t nr_runs)
-{
-	for (size_t i = 0; i < run->result->nr_tables; i++) {
-		const struct result_table *table = run->result->tables[i];
-
-		if (!table->nr_cells)
+		if (i == page->lead || page->homes[i] != section)
 			continue;
-		fputs(table->bulky ? "<details><summary>" : "<section><h2>", out);
-		put_run_name(out, run, nr_runs);
-		html_wrap(out, "", table->title, table->bulky ? "</summary>\n" : "</h2>\n");
-		put_table(out, table);
-		fputs(table->bulky ? "</details>\n" : "</section>\n", out);
+		if (section)
+			title = after_title(title, section->table->title);
+		fputs(count++ ? "" : "<div class=\"charts\">\n", page->out);
+		put_figure(page, i, *title ? title : chart->y.label);
 	}
+	if (count)
+		fputs("</div>\n", page->out);
 }
 
-static void put_header(FILE *out, const char *title, const struct result_run *runs, size_t nr_runs)
+static void put_section(const struct page *page, const struct section *section)
 {
-	__autofree char *comparison = alloc_printf("%zu runs compared", nr_runs);
+	const struct result_table *table = section->table;
+	const bool part = find_home(page, table->title);
+	/* Under its charts, a part's table is for looking things up. */
+	const bool folded = table->bulky || (part && find_home(page, table->title)->has_charts);
+	const ptrdiff_t id = section - page->sections;
+	FILE *out = page->out;
+
+	if (section->has_charts) {
+		fprintf(out, "<h2 id=\"table-%td\">", id);
+		html_wrap(out, "", table->title, "</h2>\n");
+	}
+	put_notes(page, section);
+	put_charts(page, section);
+	fputs(folded ? "<details" : "<section", out);
+	if (!section->has_charts)
+		fprintf(out, " id=\"table-%td\"", id);
+	fputs(folded ? "><summary>" : "><h2>", out);
+	put_run_name(page, section->run);
+	html_wrap(out, "", part && folded ? "Table of points" : table->title,
+		  folded ? "</summary>\n" : "</h2>\n");
+	html_table(out, table);
+	fputs(folded ? "</details>\n" : "</section>\n", out);
+}
+
+static void put_sections(const struct page *page, bool leading)
+{
+	for (size_t i = 0; i < page->nr_sections; i++)
+		if (is_lead_table(page, page->sections[i].table) == leading)
+			put_section(page, &page->sections[i]);
+}
+
+static void put_contents(const struct page *page)
+{
+	size_t count = 0;
+	FILE *out = page->out;
+
+	if (page->all->nr_charts + page->nr_sections <= SHORT_PAGE_ITEMS)
+		return;
+	fputs("<nav><h2>Contents</h2>\n", out);
+	for (size_t i = 0; i < page->all->nr_charts; i++) {
+		if (page->homes[i])
+			continue;
+		fputs(count++ ? "" : "<small>Charts</small><ul>\n", out);
+		html_wrap(out, "<li><a href=\"#chart-", page->all->charts[i]->key, "\">");
+		html_wrap(out, "", page->all->charts[i]->title, "</a></li>\n");
+	}
+	fputs(count ? "</ul><small>Tables</small><ul>\n" : "<ul>\n", out);
+	for (size_t i = 0; i < page->nr_sections; i++) {
+		const struct result_table *table = page->sections[i].table;
+
+		if (i && !strcmp(table->key, page->sections[i - 1].table->key))
+			continue;
+		fprintf(out, "<li><a href=\"#table-%zu\">", i);
+		html_wrap(out, "", table->title, "</a></li>\n");
+	}
+	fputs("<li><a href=\"#repeat\">To repeat</a></li></ul></nav>\n", out);
+}
+
+static void put_header(const struct page *page, const char *title)
+{
+	__autofree char *comparison = alloc_printf("%zu runs compared", page->nr_runs);
+	__autofree char *verdict = opening_verdict(page->runs, page->nr_runs);
+	const bool several = page->nr_runs > 1;
+	FILE *out = page->out;
 
 	if (!title)
-		title = nr_runs > 1 ? comparison : runs->result->title;
+		title = several ? comparison : page->runs->result->title;
 	fputs(head, out);
 	html_wrap(out, "<title>", title, "</title>\n");
 	fputs(style, out);
-	html_wrap(out, "</head>\n<body>\n<header><div><p>raidsim ",
-		  nr_runs > 1 ? "report" : runs->result->kind, "</p>");
-	html_wrap(out, "<h1>", title, "</h1></div></header>\n");
+	html_wrap(out, "</head>\n<body>\n<header><div><small>raidsim ",
+		  several ? "report" : page->runs->result->kind, "</small>");
+	html_wrap(out, "<h1>", title, "</h1>\n");
+	if (verdict)
+		html_wrap(out, "<p><strong>", verdict, "</strong></p>\n");
+	for (const struct result_run *run = page->runs; run < page->runs + page->nr_runs; run++) {
+		__autofree char *text = opening_text(run->result);
+
+		fputs("<p>", out);
+		if (several)
+			html_wrap(out, "<strong>", run->name, ":</strong> ");
+		html_wrap(out, "", text, "</p>\n");
+	}
+	fputs("</div></header>\n", out);
 }
 
-static void put_commands(FILE *out, const struct result_run *runs, size_t nr_runs)
+static void put_commands(const struct page *page)
 {
-	fputs("<section><h2>To repeat</h2>\n", out);
-	for (size_t run = 0; run < nr_runs; run++) {
-		if (nr_runs > 1)
-			html_wrap(out, "<small>", runs[run].name, "</small>");
-		html_wrap(out, "<pre>", runs[run].result->command, "</pre>\n");
+	fputs("<section id=\"repeat\"><h2>To repeat</h2>\n", page->out);
+	for (const struct result_run *run = page->runs; run < page->runs + page->nr_runs; run++) {
+		if (page->nr_runs > 1)
+			html_wrap(page->out, "<small>", run->name, "</small>");
+		html_wrap(page->out, "<pre>", run->result->command, "</pre>\n");
 	}
-	fputs("</section>\n", out);
+	fputs("</section>\n", page->out);
+}
+
+static void put_main(const struct page *page)
+{
+	bool setup_shown = false;
+
+	fputs("<main>\n", page->out);
+	put_sections(page, true);
+	if (page->all->nr_charts) {
+		fputs("<div class=\"lead\">\n", page->out);
+		put_figure(page, page->lead, page->all->charts[page->lead]->title);
+		setup_shown = !put_key_figures(page) && page->nr_runs == 1;
+		if (setup_shown)
+			put_fields(page, "Set-up", setup_of);
+		fputs("</div>\n", page->out);
+	}
+	put_notes(page, NULL);
+	put_contents(page);
+	fputs(page->nr_runs > 1 ? "" : "<div class=\"lead\">\n", page->out);
+	if (!setup_shown)
+		put_fields(page, "Set-up", setup_of);
+	put_fields(page, "Summary", summary_of);
+	fputs(page->nr_runs > 1 ? "" : "</div>\n", page->out);
+	put_charts(page, NULL);
+	put_sections(page, false);
+	put_commands(page);
+	fputs("</main>\n</body>\n</html>\n", page->out);
 }
 
 int page_print(FILE *out, const char *title, const struct result_run *runs, size_t nr_runs)
 {
-	struct result *all = overlay_charts(runs, nr_runs);
-	struct plot *plot = plot_draw((const struct chart *const *)all->charts, all->nr_charts);
+	struct page page = {
+		.out = out,
+		.runs = runs,
+		.nr_runs = nr_runs,
+		.keys = opening_keys(runs->result),
+	};
+	int err;
 
-	if (!plot) {
-		result_free(all);
+	page.plot = gnuplot_new(GNUPLOT_INLINE);
+	if (!page.plot)
 		return ERROR_FAILURE;
+	page.all = overlay_charts(runs, nr_runs);
+	for (size_t i = 0; i < page.all->nr_charts; i++)
+		plot_chart(page.plot, page.all, i);
+	err = gnuplot_run(page.plot);
+	if (!err) {
+		arrange(&page);
+		put_header(&page, title);
+		put_main(&page);
 	}
-	put_header(out, title, runs, nr_runs);
-	fputs("<main>\n", out);
-	if (nr_runs > 1)
-		put_side_by_side(out, "Summary", runs, nr_runs, summary_of);
-	else
-		put_cards(out, &runs->result->summary);
-	put_notes(out, runs, nr_runs);
-	fputs("<div class=\"charts\">\n", out);
-	for (size_t i = 0; i < all->nr_charts; i++)
-		put_figure(out, all->charts[i], plot, i);
-	fputs("</div>\n", out);
-	for (size_t run = 0; run < nr_runs; run++)
-		put_tables(out, &runs[run], nr_runs);
-	put_side_by_side(out, "Set-up", runs, nr_runs, setup_of);
-	put_commands(out, runs, nr_runs);
-	fputs("</main>\n</body>\n</html>\n", out);
-	plot_free(plot);
-	result_free(all);
-	return 0;
+	free(page.homes);
+	free(page.sections);
+	gnuplot_free(page.plot);
+	result_free(page.all);
+	return err;
 }

@@ -2,36 +2,24 @@
 #include "results/plot.h"
 
 #include <math.h>
-#include <stdlib.h>
 
-#include "results/html.h"
+#include "results/caption.h"
+#include "results/palette.h"
 #include "results/scale.h"
-#include "util/alloc.h"
-#include "util/child.h"
 
-#define PACKAGE "gnuplot-nox"
-#define TOKEN '~'
-
-/* In the SVG's units, which are about a pixel. */
-#define WIDTH 560
 #define HEIGHT 300
 #define MARGIN_LEFT 64
-#define MARGIN_RIGHT 16
+#define MARGIN_RIGHT 22
 #define MARGIN_TOP 20
 #define MARGIN_BOTTOM 46
-#define LETTER_WIDTH 6.5
-#define FRAME_WIDTH (WIDTH - MARGIN_LEFT - MARGIN_RIGHT)
+#define FRAME_WIDTH (GNUPLOT_WIDTH - MARGIN_LEFT - MARGIN_RIGHT)
 
 #define CATEGORY_LABELS_MAX 32
 /* Of the distance between two neighbouring x, the part that their bars fill. */
 #define BAR_FILL 0.76
-
-struct plot {
-	FILE *script;
-	char **texts; /* by token */
-	size_t nr_texts, capacity;
-	char *svg; /* one document after another */
-};
+/* Panels keep their own scales if one is so many times taller than another. */
+#define PANEL_RATIO_MAX 4
+#define PANELS_MAX 64
 
 /* Where the parts of one chart go. */
 struct frame {
@@ -47,28 +35,6 @@ static const char preamble[] = "set border 1 linecolor rgb '#98a2b3'\n"
 			       "set grid ytics back linetype 1 linecolor rgb '#e7eaf0'\n"
 			       "set style fill solid noborder\n"
 			       "unset key\n";
-
-const char *plot_colour(const struct chart *chart, size_t series)
-{
-	static const char *const palette[] = {
-		"#2166c4", "#e8730c", "#12947a", "#d1344b", "#8256c9", "#b8920a",
-		"#3fb0dd", "#db6fb0", "#667085", "#7cab2e", "#8a5632", "#1b2f6b",
-	};
-	size_t colour = 0;
-
-	for (size_t i = 1; i <= series; i++)
-		if (chart->series[i]->style != CHART_DASHED ||
-		    chart->series[i - 1]->style == CHART_DASHED)
-			colour++;
-	return palette[colour % ARRAY_SIZE(palette)];
-}
-
-static void put_token(struct plot *plot, const char *text)
-{
-	plot->texts = alloc_grow(plot->texts, plot->nr_texts, &plot->capacity, sizeof(char *));
-	plot->texts[plot->nr_texts] = alloc_string(text);
-	fprintf(plot->script, "'%c%zu%c'", TOKEN, plot->nr_texts++, TOKEN);
-}
 
 static bool is_bar(const struct chart_series *series)
 {
@@ -161,12 +127,15 @@ static void include_series(struct frame *frame, size_t index)
 	}
 }
 
-static struct frame lay_out(const struct chart *chart)
+/* The range of the data, before it is rounded. */
+static struct frame measure(const struct chart *chart)
 {
 	struct frame frame = {
 		.chart = chart,
 		.x.log = chart->x.log && !chart->nr_categories,
+		.x.plain = scale_wants_plain(chart->x.label),
 		.y.log = chart->y.log,
+		.y.plain = scale_wants_plain(chart->y.label),
 		.y.decimal = true,
 		.nr_slots = slot_of(chart, chart->nr_series),
 	};
@@ -174,6 +143,61 @@ static struct frame lay_out(const struct chart *chart)
 	frame.bar_span = frame.nr_slots ? BAR_FILL * narrowest_gap(&frame) : 0;
 	for (size_t i = 0; i < chart->nr_series; i++)
 		include_series(&frame, i);
+	return frame;
+}
+
+static size_t stem_length(const char *key)
+{
+	size_t length = strlen(key);
+
+	while (length && strchr("0123456789", key[length - 1]))
+		length--;
+	return length;
+}
+
+/* The panels of one figure have keys that differ in their last number alone. */
+static bool are_panels(const struct chart *a, const struct chart *b)
+{
+	return stem_length(a->key) == stem_length(b->key) &&
+	       !strncmp(a->key, b->key, stem_length(a->key)) && !strcmp(a->y.label, b->y.label) &&
+	       a->y.log == b->y.log;
+}
+
+/* Widens @y to hold the other panels, so that they can be compared by eye. */
+static void share_scale(struct scale *y, const struct result *all, size_t index)
+{
+	const struct chart *chart = all->charts[index];
+	const size_t stem = stem_length(chart->key);
+	/* overlay_charts() numbers the runs that it has to draw apart after a dash. */
+	const bool runs = stem && chart->key[stem - 1] == '-';
+	size_t first = index, end = index + 1;
+	struct scale shared = *y;
+	double lowest_top = y->high;
+
+	while (first && end - first <= PANELS_MAX && are_panels(chart, all->charts[first - 1]))
+		first--;
+	while (end < all->nr_charts && end - first <= PANELS_MAX &&
+	       are_panels(chart, all->charts[end]))
+		end++;
+	for (size_t i = first; i < end && end - first <= PANELS_MAX; i++) {
+		const struct scale other = i == index ? *y : measure(all->charts[i]).y;
+
+		if (!other.seen)
+			continue;
+		scale_include(&shared, other.low);
+		scale_include(&shared, other.high);
+		lowest_top = fmin(lowest_top, other.high);
+	}
+	if (runs || shared.high <= PANEL_RATIO_MAX * lowest_top)
+		*y = shared;
+}
+
+static struct frame lay_out(const struct result *all, size_t index)
+{
+	const struct chart *chart = all->charts[index];
+	struct frame frame = measure(chart);
+
+	share_scale(&frame.y, all, index);
 	for (size_t i = 0; i < chart->nr_marks; i++)
 		scale_include(&frame.x, chart->marks[i].x);
 	scale_include(&frame.y, 0);
@@ -187,7 +211,7 @@ static struct frame lay_out(const struct chart *chart)
 	} else {
 		const struct scale data = frame.x;
 
-		scale_finish(&frame.x, 7);
+		scale_finish(&frame.x, data.plain && data.high >= 1e5 ? 5 : 7);
 		frame.x.low = fmin(frame.x.low, shifted(&data, data.low, -0.6 * frame.bar_span));
 		frame.x.high = fmax(frame.x.high, shifted(&data, data.high, 0.6 * frame.bar_span));
 		if (data.log && !data.seen)
@@ -196,7 +220,7 @@ static struct frame lay_out(const struct chart *chart)
 	return frame;
 }
 
-static void put_axis(struct plot *plot, char name, const struct scale *scale, const char *label)
+static void put_axis(struct gnuplot *plot, char name, const struct scale *scale)
 {
 	fprintf(plot->script, "set %crange [%.17e:%.17e]\n%sset logscale %c\n", name, scale->low,
 		scale->high, scale->log ? "" : "un", name);
@@ -204,13 +228,17 @@ static void put_axis(struct plot *plot, char name, const struct scale *scale, co
 	for (unsigned int i = 0; i < scale->nr_ticks; i++)
 		fprintf(plot->script, "%s'%s' %.17e", i ? ", " : "",
 			scale_label(scale, scale->ticks[i]).text, scale->ticks[i]);
-	fprintf(plot->script, ")\nset label ");
-	put_token(plot, label);
-	if (name == 'x')
-		fprintf(plot->script, " at graph 0.5, character 0.5");
-	else
-		fprintf(plot->script, " at character 1.2, graph 0.5 rotate by 90");
-	fprintf(plot->script, " center textcolor rgb '#344054'\n");
+	fputs(")\n", plot->script);
+}
+
+static void put_axis_label(struct gnuplot *plot, const char *label, double x, double y,
+			   const char *rotation)
+{
+	fputs("set label ", plot->script);
+	gnuplot_text(plot, label);
+	fputs(" at", plot->script);
+	gnuplot_place(plot, x, y);
+	fprintf(plot->script, "%s center textcolor rgb '#344054'\n", rotation);
 }
 
 static size_t category_stride(const struct chart *chart)
@@ -226,26 +254,26 @@ static double slant_height(const struct chart *chart)
 	if (!chart->nr_categories)
 		return 0;
 	for (size_t i = 0; i < chart->nr_categories; i++)
-		widest = fmax(widest, LETTER_WIDTH * (double)strlen(chart->categories[i]));
+		widest = fmax(widest, gnuplot_text_width(chart->categories[i]));
 	if (widest * (double)chart->nr_categories < FRAME_WIDTH * (double)category_stride(chart))
 		return 0;
 	return fmin(widest * M_SQRT1_2, HEIGHT / 2.0);
 }
 
-static void put_categories(struct plot *plot, const struct chart *chart)
+static void put_categories(struct gnuplot *plot, const struct chart *chart)
 {
 	fprintf(plot->script, "set xtics %s (",
 		slant_height(chart) > 0 ? "rotate by 45 right" : "");
 	for (size_t i = 0; i < chart->nr_categories; i += category_stride(chart)) {
 		fputs(i ? ", " : "", plot->script);
-		put_token(plot, chart->categories[i]);
+		gnuplot_tick_text(plot, chart->categories[i]);
 		fprintf(plot->script, " %zu", i);
 	}
 	fputs(")\n", plot->script);
 }
 
 /* Marks are numbered from 1, and those too close to tell apart share a label. */
-static void put_marks(struct plot *plot, const struct frame *frame)
+static void put_marks(struct gnuplot *plot, const struct frame *frame)
 {
 	const struct chart_mark *marks = frame->chart->marks;
 	const double close = frame->x.log ? 0 : (frame->x.high - frame->x.low) / 30;
@@ -269,7 +297,7 @@ static void put_marks(struct plot *plot, const struct frame *frame)
 	}
 }
 
-static void put_data(struct plot *plot, const struct frame *frame, size_t index)
+static void put_data(struct gnuplot *plot, const struct frame *frame, size_t index)
 {
 	const struct chart_series *series = frame->chart->series[index];
 	const double width = is_bar(series) ? frame->bar_span / frame->nr_slots : 0;
@@ -302,15 +330,15 @@ static bool has_points(const struct frame *frame, const struct chart_series *ser
 	return false;
 }
 
-static void put_series(struct plot *plot, const struct frame *frame)
+static void put_series(struct gnuplot *plot, const struct frame *frame)
 {
 	static const char *const styles[CHART_STYLES] = {
 		[CHART_LINE] = "lines linewidth 1.8",
 		[CHART_DASHED] = "lines linewidth 1.8 dashtype (4,3)",
-		[CHART_LINE_POINTS] = "linespoints linewidth 1.8 pointtype 7 pointsize 0.6",
+		[CHART_LINE_POINTS] = "linespoints linewidth 1.8 pointsize 0.6",
 		[CHART_STEPS] = "steps linewidth 1.8",
-		[CHART_POINTS] = "points pointtype 7 pointsize 0.7",
-		[CHART_DOTS] = "points pointtype 7 pointsize 0.22",
+		[CHART_POINTS] = "points pointsize 0.7",
+		[CHART_DOTS] = "points pointsize 0.22",
 		[CHART_BARS] = "boxxyerror",
 		[CHART_STACKED] = "boxxyerror",
 	};
@@ -320,13 +348,16 @@ static void put_series(struct plot *plot, const struct frame *frame)
 	fputs("plot NaN", plot->script);
 	for (size_t i = 0; i < chart->nr_series; i++) {
 		const struct chart_series *series = chart->series[i];
+		const enum chart_style style =
+			series->nr_points > 1 || is_bar(series) ? series->style : CHART_POINTS;
 
-		if (has_points(frame, series))
-			fprintf(plot->script, ", '-' using %s with %s linecolor rgb '%s'",
-				is_bar(series) ? "1:2:3:4:5:6" : "1:2",
-				styles[series->nr_points > 1 || is_bar(series) ? series->style :
-										 CHART_POINTS],
-				plot_colour(chart, i));
+		if (!has_points(frame, series))
+			continue;
+		fprintf(plot->script, ", '-' using %s with %s linecolor rgb '%s'",
+			is_bar(series) ? "1:2:3:4:5:6" : "1:2", styles[style],
+			palette_colour(series));
+		if (strstr(styles[style], "points"))
+			fprintf(plot->script, " pointtype %d", palette_point_type(series));
 	}
 	fputc('\n', plot->script);
 	for (size_t i = 0; i < chart->nr_series; i++)
@@ -334,103 +365,32 @@ static void put_series(struct plot *plot, const struct frame *frame)
 			put_data(plot, frame, i);
 }
 
-static void put_chart(struct plot *plot, const struct chart *chart)
+void plot_chart(struct gnuplot *plot, const struct result *all, size_t index)
 {
-	const struct frame frame = lay_out(chart);
+	const struct chart *chart = all->charts[index];
+	const struct frame frame = lay_out(all, index);
+	const bool alone = plot->format != GNUPLOT_INLINE;
 	const double slant = floor(slant_height(chart));
-	const double height = HEIGHT + slant;
+	const double top = alone ? caption_title(NULL, chart) : 0;
+	const double bottom = top + HEIGHT + slant;
+	const double height = ceil(bottom + (alone ? caption_legend(NULL, chart, bottom) : 0));
+	const double axis = top + HEIGHT - MARGIN_BOTTOM;
 
-	/* Setting the terminal ends the document before. */
-	fprintf(plot->script,
-		"reset\nset terminal svg size %d,%.0f dynamic noenhanced font 'sans-serif,12'\n%s",
-		WIDTH, height, preamble);
+	gnuplot_start_picture(plot, height);
+	fputs(preamble, plot->script);
 	fprintf(plot->script, "set margins screen %f, screen %f, screen %f, screen %f\n",
-		(double)MARGIN_LEFT / WIDTH, 1 - (double)MARGIN_RIGHT / WIDTH,
-		(MARGIN_BOTTOM + slant) / height, 1 - MARGIN_TOP / height);
-	put_axis(plot, 'x', &frame.x, chart->x.label);
-	put_axis(plot, 'y', &frame.y, chart->y.label);
+		(double)MARGIN_LEFT / GNUPLOT_WIDTH, 1 - (double)MARGIN_RIGHT / GNUPLOT_WIDTH,
+		1 - axis / height, 1 - (top + MARGIN_TOP) / height);
+	put_axis(plot, 'x', &frame.x);
+	put_axis(plot, 'y', &frame.y);
+	put_axis_label(plot, chart->x.label, MARGIN_LEFT + FRAME_WIDTH / 2.0, bottom - 9, "");
+	put_axis_label(plot, chart->y.label, 10, (top + MARGIN_TOP + axis) / 2, "rotate by 90");
 	if (chart->nr_categories)
 		put_categories(plot, chart);
+	if (alone) {
+		caption_title(plot, chart);
+		caption_legend(plot, chart, bottom);
+	}
 	put_marks(plot, &frame);
 	put_series(plot, &frame);
-}
-
-int plot_check(void)
-{
-	if (child_installed("gnuplot"))
-		return 0;
-	return error_report("a report needs gnuplot; install the package " PACKAGE);
-}
-
-static const char *find_document(const struct plot *plot, size_t index)
-{
-	const char *start = strstr(plot->svg, "<svg");
-
-	while (start && index--)
-		start = strstr(start + 1, "<svg");
-	return start && strstr(start, "</svg>") ? start : NULL;
-}
-
-struct plot *plot_draw(const struct chart *const *charts, size_t count)
-{
-	static const char *const argv[] = { "gnuplot", "--default-settings", NULL };
-	struct child gnuplot = {
-		.argv = argv,
-		.package = PACKAGE,
-		.capture = true,
-		.capture_errors = true,
-	};
-	struct plot *plot = alloc_zeroed(1, sizeof(*plot));
-	__autofree char *script = NULL;
-	size_t size;
-	int err;
-
-	if (!count)
-		return plot;
-	plot->script = alloc_check(open_memstream(&script, &size));
-	for (size_t i = 0; i < count; i++)
-		put_chart(plot, charts[i]);
-	fclose(plot->script);
-	gnuplot.input = alloc_check(script);
-	err = child_run(&gnuplot);
-	plot->svg = gnuplot.output;
-	if (!err && !find_document(plot, count - 1))
-		err = error_report("gnuplot left out a chart: %s", gnuplot.errors);
-	free(gnuplot.errors);
-	if (!err)
-		return plot;
-	plot_free(plot);
-	return NULL;
-}
-
-void plot_print(FILE *out, const struct plot *plot, size_t index)
-{
-	const char *at = find_document(plot, index);
-	const char *end = strstr(at, "</svg>");
-
-	while (at < end) {
-		char *after;
-
-		if (*at == TOKEN) {
-			const size_t token = strtoul(at + 1, &after, 10);
-
-			html_text(out, token < plot->nr_texts ? plot->texts[token] : "");
-			at = after + 1;
-		} else if (*at == '<' && !strncmp(at, "<title>", strlen("<title>"))) {
-			/* A browser would show gnuplot's own names as tooltips. */
-			at = strchrnul(strchrnul(at + 1, '<'), '>') + 1;
-		} else {
-			fputc(*at++, out);
-		}
-	}
-	fputs("</svg>\n", out);
-}
-
-void plot_free(struct plot *plot)
-{
-	for (size_t i = 0; i < plot->nr_texts; i++)
-		free(plot->texts[i]);
-	free(plot->texts);
-	free(plot->svg);
-	free(plot);
 }

@@ -34,7 +34,7 @@ static void put_fields(FILE *out, const struct result_fields *fields)
 		width = max(width, text_width(fields->items[i].label));
 	for (size_t i = 0; i < fields->count; i++) {
 		const struct result_field *field = &fields->items[i];
-		const char *unit = isfinite(field->value.number) ? display_unit(field->key) : "";
+		const char *unit = isfinite(field->value.number) ? display_field_unit(field) : "";
 		__autofree char *value = display_field(field);
 
 		fputs("  ", out);
@@ -81,7 +81,8 @@ void print_text_table(FILE *out, const struct result_table *table)
 
 	for (size_t i = 0; i < count; i++) {
 		texts[LABELS * count + i] = alloc_string(table->columns.items[i].label);
-		texts[UNITS * count + i] = alloc_string(display_unit(columns[i].key));
+		texts[UNITS * count + i] =
+			alloc_string(display_field_unit(&table->columns.items[i]));
 		has_units = has_units || *texts[UNITS * count + i];
 		for (size_t line = FIRST_ROW; line < lines; line++)
 			texts[line * count + i] = display_cell(
@@ -210,6 +211,28 @@ static void put_csv_point(FILE *out, const struct chart *chart, const char *seri
 	fputc('\n', out);
 }
 
+static void put_csv_points(FILE *out, const struct chart *chart, const char *run, size_t nr_runs)
+{
+	for (size_t i = 0; i < chart->nr_series; i++) {
+		const struct chart_series *series = chart->series[i];
+
+		for (size_t at = 0; at < series->nr_points; at++) {
+			put_csv_run(out, run, nr_runs);
+			put_csv_point(out, chart, series->name, &series->points[at]);
+		}
+	}
+}
+
+void print_csv_figure(FILE *out, const struct chart *chart)
+{
+	fputs("series,", out);
+	csv_write_text(out, *chart->x.label ? chart->x.label : "x");
+	fputc(',', out);
+	csv_write_text(out, *chart->y.label ? chart->y.label : "y");
+	fputc('\n', out);
+	put_csv_points(out, chart, "", 1);
+}
+
 static void put_csv_chart(FILE *out, const struct result_run *runs, size_t nr_runs, const char *key)
 {
 	put_csv_run(out, "run", nr_runs);
@@ -217,14 +240,8 @@ static void put_csv_chart(FILE *out, const struct result_run *runs, size_t nr_ru
 	for (const struct result_run *run = runs; run < runs + nr_runs; run++) {
 		const struct chart *chart = result_find_chart(run->result, key);
 
-		for (size_t i = 0; chart && i < chart->nr_series; i++) {
-			const struct chart_series *series = chart->series[i];
-
-			for (size_t at = 0; at < series->nr_points; at++) {
-				put_csv_run(out, run->name, nr_runs);
-				put_csv_point(out, chart, series->name, &series->points[at]);
-			}
-		}
+		if (chart)
+			put_csv_points(out, chart, run->name, nr_runs);
 	}
 }
 

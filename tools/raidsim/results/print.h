@@ -15,5 +15,7 @@ void print_text_table(FILE *out, const struct result_table *table);
  * means the first table, if there is one.  Several runs gain a column of their names.
  */
 int print_csv(FILE *out, const struct result_run *runs, size_t nr_runs, const char *key);
+/* The points of one chart, under the labels of its axes, which carry the units. */
+void print_csv_figure(FILE *out, const struct chart *chart);
 
 #endif

@@ -132,6 +132,11 @@ static void put_field(struct result_fields *fields, const char *key, const char 
 	fields->items[at].value.number = number;
 }
 
+bool result_is_tie(double a, double b)
+{
+	return fabs(a - b) <= RESULT_TIE_PCT / 100.0 * fmin(fabs(a), fabs(b));
+}
+
 bool result_key_reserved(const char *key)
 {
 	static const char *const reserved[] = {

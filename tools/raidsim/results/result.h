@@ -18,6 +18,9 @@
 #define RESULT_VERSION 1
 #define RESULT_VERSION_KEY "raidsim_result"
 
+/* A smaller lead is within what another seed or another run would change. */
+#define RESULT_TIE_PCT 3
+
 struct latency;
 
 /* Text if @text is set, otherwise a number; NAN stands for an absent value. */
@@ -106,6 +109,8 @@ void result_gather_fields(struct result_fields *all, const struct result_fields 
 size_t result_table_rows(const struct result_table *table);
 const struct result_value *result_table_cell(const struct result_table *table, size_t row,
 					     size_t column);
+
+bool result_is_tie(double a, double b);
 
 /* Whether the stored form needs this top-level key itself, so that no figure may have it. */
 bool result_key_reserved(const char *key);

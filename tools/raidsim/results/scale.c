@@ -8,6 +8,11 @@
 #define VALUE_MAX 1e30
 #define SLACK 1e-9
 
+bool scale_wants_plain(const char *label)
+{
+	return strstr(label, "iB") || strstr(label, "(ms") || strstr(label, "µs");
+}
+
 bool scale_shows(const struct scale *scale, double value)
 {
 	return fabs(value) < VALUE_MAX && (!scale->log || value > 1 / VALUE_MAX);
@@ -102,8 +107,8 @@ struct units_text scale_label(const struct scale *scale, double tick)
 	struct units_text label;
 	unsigned int power = 0;
 
-	for (; scale->high >= 20000 && fabs(tick) >= base && power < 4; power++)
+	for (; !scale->plain && scale->high >= 20000 && fabs(tick) >= base && power < 4; power++)
 		tick /= base;
-	snprintf(label.text, sizeof(label.text), "%.7g%s", tick + 0.0, suffixes[binary][power]);
+	snprintf(label.text, sizeof(label.text), "%.8g%s", tick + 0.0, suffixes[binary][power]);
 	return label;
 }

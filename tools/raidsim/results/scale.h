@@ -11,11 +11,14 @@ struct scale {
 	bool log;
 	bool seen;
 	bool decimal; /* some value is no power of two, as a size would be */
+	bool plain; /* ticks take no k or Ki */
 	double low, high;
 	double ticks[SCALE_TICKS_MAX];
 	unsigned int nr_ticks;
 };
 
+/* Whether the unit in an axis's label has a prefix already: nobody reads "2Ki" KiB. */
+bool scale_wants_plain(const char *label);
 /* Whether the value has a place on the axis. */
 bool scale_shows(const struct scale *scale, double value);
 /* Widens the range to hold a value, if it has a place. */

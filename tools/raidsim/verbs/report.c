@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "files/output.h"
+#include "results/export.h"
 #include "results/page.h"
 #include "results/print.h"
 #include "results/store.h"
@@ -15,6 +16,8 @@ struct settings {
 	struct output_options output;
 	const char *title;
 	const char *table;
+	const char *figures;
+	unsigned int figure_format;
 	struct option_list labels;
 	bool csv, text;
 };
@@ -27,6 +30,10 @@ static const struct option_spec specs[] = {
 	{ "csv", OPTION_FLAG(struct settings, csv), .help = "print one table as CSV, not a page" },
 	{ "table", OPTION_TEXT(struct settings, table), .value_name = "KEY",
 	  .help = "the table or chart for --csv, or 'summary'; otherwise the first table" },
+	{ "figures", OPTION_TEXT(struct settings, figures), .value_name = "DIRECTORY",
+	  .help = "write each chart there as a file of its own, with its data as CSV" },
+	{ "figure-format", OPTION_CHOICE(struct settings, figure_format, gnuplot_format_names),
+	  .preset = "svg", .help = "the format of those files" },
 	{}
 };
 
@@ -36,6 +43,12 @@ static const struct option_use uses[] = {
 	{ &output_file_group, offsetof(struct settings, output) },
 	{},
 };
+
+/* --figures by itself asks for nothing else. */
+static bool prints(const struct settings *settings)
+{
+	return !settings->figures || settings->output.path || settings->csv || settings->text;
+}
 
 static int check(struct settings *settings, int argc)
 {
@@ -50,8 +63,14 @@ static int check(struct settings *settings, int argc)
 	if (settings->labels.count && settings->labels.count != (unsigned int)argc)
 		return error_usage("%u labels for %d results; give --label once for each",
 				   settings->labels.count, argc);
-	if (!settings->csv && !settings->text && !settings->output.path && isatty(STDOUT_FILENO))
+	if (options_given("figure-format") && !settings->figures)
+		return error_usage("--figure-format is for --figures DIRECTORY; give that too");
+	if (prints(settings) && !settings->csv && !settings->text && !settings->output.path &&
+	    isatty(STDOUT_FILENO))
 		return error_usage("a page is no use on a terminal; add --output FILE.html");
+	output_warn_of_ending(settings->output.path, settings->csv  ? OUTPUT_CSV :
+						     settings->text ? OUTPUT_TEXT :
+								      OUTPUT_PAGE);
 	return 0;
 }
 
@@ -100,12 +119,14 @@ static int run(void *context, int argc, char **argv)
 		if (!results[i])
 			err = ERROR_FAILURE;
 	}
-	if (!err) {
+	if (!err && prints(settings)) {
 		FILE *out = output_open(settings->output.path);
 
 		err = out ? output_close(out, print_runs(out, settings, runs, argc)) :
 			    ERROR_FAILURE;
 	}
+	if (!err && settings->figures)
+		err = export_figures(settings->figures, settings->figure_format, runs, argc);
 	for (int i = 0; i < argc; i++) {
 		result_free(results[i]);
 		free(names[i]);
@@ -118,11 +139,12 @@ const struct verb verb_report = {
 	.operands = "RESULT.json...",
 	.min_operands = 1,
 	.max_operands = RUNS_MAX,
-	.summary = "turn saved results into one HTML page, or CSV",
+	.summary = "turn saved results into an HTML page, figures or CSV",
 	.description =
 		"Reads what other verbs saved with --output FILE.json.  Several results are\n"
 		"set side by side, and their charts are laid over each other.",
 	.example = "raidsim report before.json after.json --output compare.html\n"
+		   "raidsim report run.json --figures plots --figure-format pdf\n"
 		   "raidsim report run.json --table members",
 	.options = uses,
 	.settings_size = sizeof(struct settings),

@@ -113,7 +113,8 @@ static void add_figures(struct result *result, const struct stats *stats)
 		member_sectors += stats->members[i][STATS_WRITE].sectors;
 	result_figure(result, "reads", "Reads", (double)stats->requests[STATS_READ].count);
 	result_figure(result, "writes", "Writes", (double)writes->count);
-	result_figure(result, "write_amplification", "Write amplification",
+	/* The counters do not tell a request's own writes from those of metadata and sync. */
+	result_figure(result, "write_amplification", "All member writes per byte written",
 		      writes->sectors ? (double)member_sectors / (double)writes->sectors : NAN);
 }
 

@@ -61,7 +61,7 @@ void mix_report(const struct mix *mix, struct result *result)
 {
 	struct result_table *const table = result_table(result, "methods", "Write methods");
 
-	result_figure(result, "write_amplification", "Bytes written to members per byte",
+	result_figure(result, "write_amplification", "Write amplification",
 		      amplification(mix, true));
 	result_figure(result, "preread_amplification", "Bytes read beforehand per byte",
 		      amplification(mix, false));

@@ -208,6 +208,21 @@ static int merit(const struct candidate *candidate)
 	return 2 * (candidate->array.geo.level != RS_LEVEL_0) + (candidate->wrap_factor <= 1);
 }
 
+/* @best is followed by the slower candidates, up to @end. */
+static void report_ties(const struct candidate *best, const struct candidate *end,
+			struct result *result)
+{
+	__autofree char *ties = NULL;
+
+	for (const struct candidate *of = best + 1; of < end; of++)
+		if (merit(of) == merit(best) && result_is_tie(best->score_ms, of->score_ms))
+			alloc_append(&ties, "%slevel %s with %s", ties ? ", " : "",
+				     rs_level_names[of->array.geo.level],
+				     units_size((u64)unit_bytes(of)).text);
+	if (ties)
+		result_figure_text(result, "tied_with", "Tied with", "%s", ties);
+}
+
 static void conclude(const struct ranking *ranking, const struct candidate *candidates,
 		     size_t count, struct result *result)
 {
@@ -218,11 +233,12 @@ static void conclude(const struct ranking *ranking, const struct candidate *cand
 			best = &candidates[i];
 	}
 	if (best != candidates)
-		result_note(result, "The arrays above the best one lose all data with any one disk "
+		result_note(result, "The faster arrays were passed over: they have no redundancy "
 				    "(level 0), or are too small for the trace (wrap above 1).");
 	result_figure_text(result, "best_level", "Best level", "%s",
 			   rs_level_names[best->array.geo.level]);
 	result_figure(result, "best_unit_bytes", "Best unit", unit_bytes(best));
+	report_ties(best, candidates + count, result);
 	if (best->busiest_share > SATURATED_SHARE)
 		result_note(result,
 			    "Even the best array cannot keep up with this trace, so its "
