@@ -24,3 +24,12 @@ top=$BATS_TEST_DIRNAME/../..
 	done
 	[ -z "$(ls)" ]
 }
+
+@test "run lists every job and scenario, each with a sentence" {
+	cd "$BATS_TEST_TMPDIR"
+	raidsim run --list --json >result.json
+	diff <(jq -r '.tables | .jobs.rows[].name + ".fio", .scenarios.rows[].name + ".scenario"' \
+		result.json | sort) \
+		<(find "$top/fio-jobs" -regex '.*\.\(fio\|scenario\)' -printf '%P\n' | sort)
+	holds 'all(.tables[].rows[].purpose; test("^[A-Z].*[.]$") and (test("SPDX") | not))'
+}

@@ -13,6 +13,7 @@
 
 #define JOB_BYTES_MAX (16 * MIB)
 #define INCLUDE_DEPTH_MAX 8
+#define WORKLOAD_BYTES_MAX 2000
 
 struct rewriter {
 	struct job *job;
@@ -104,6 +105,16 @@ static void put_target(FILE *out, const char *device)
 	fputc('\n', out);
 }
 
+static void describe(struct job *job, const char *key, const char *value)
+{
+	if (job->workload && strlen(job->workload) > WORKLOAD_BYTES_MAX)
+		return;
+	alloc_append(&job->workload, "%s%s%s%s", job->workload ? " " : "", key, value ? "=" : "",
+		     value ?: "");
+	if (strlen(job->workload) > WORKLOAD_BYTES_MAX)
+		alloc_append(&job->workload, " ...");
+}
+
 static int rewrite_line(struct rewriter *rewriter, char *line)
 {
 	char *value;
@@ -114,6 +125,7 @@ static int rewrite_line(struct rewriter *rewriter, char *line)
 		return open_include(rewriter, text_trim(line + strlen("include ")));
 	if (*line == '[') {
 		fprintf(rewriter->out, "%s\n", line);
+		describe(rewriter->job, line, NULL);
 		if (strcmp(line, "[global]") != 0) {
 			put_target(rewriter->out, rewriter->device);
 			rewriter->has_job = true;
@@ -123,8 +135,10 @@ static int rewrite_line(struct rewriter *rewriter, char *line)
 	value = line;
 	line = text_trim(strsep(&value, "="));
 	value = value ? text_trim(value) : NULL;
-	if (*line && judge_option(rewriter, line, value ?: ""))
-		fprintf(rewriter->out, "%s%s%s\n", line, value ? "=" : "", value ?: "");
+	if (!*line || !judge_option(rewriter, line, value ?: ""))
+		return 0;
+	fprintf(rewriter->out, "%s%s%s\n", line, value ? "=" : "", value ?: "");
+	describe(rewriter->job, line, value);
 	return 0;
 }
 
@@ -175,6 +189,7 @@ int job_load(struct job *job, const char *path, const char *device)
 void job_release(struct job *job)
 {
 	free(job->text);
+	free(job->workload);
 	free(job->replaced);
 	*job = (struct job){};
 }

@@ -7,6 +7,7 @@
 
 struct job {
 	char *text; /* for fio */
+	char *workload; /* its sections and options on one line, for a reader */
 	char *replaced; /* a file or directory that the job named itself, or NULL */
 	bool writes; /* or may: it replays a log, or a variable decides */
 	bool direct; /* somewhere it asks to bypass the page cache */

@@ -134,7 +134,7 @@ static int enable(struct capture *capture, enum capture_type type)
 			     type == CAPTURE_REQUEST_START ? BY_UDEV : "");
 	int err = decode_learn(&capture->decoder, type);
 
-	if (!err && type != CAPTURE_DISK_ACCESS)
+	if (!err && type != CAPTURE_DISK_ACCESS && type != CAPTURE_DISK_FAULT)
 		err = write_control(capture, filter_file, filter);
 	return err ?: write_control(capture, enable_file, "1");
 }

@@ -76,6 +76,11 @@ static const struct {
 		FIELD("rotation_ns", disk.span_ns[CAPTURE_ROTATION]),
 		FIELD("transfer_ns", disk.span_ns[CAPTURE_TRANSFER]),
 	} },
+	[CAPTURE_DISK_FAULT] = { "raidsim_disk_fault", {
+		FIELD("dev", fault.dev),
+		FIELD("sector", fault.sector),
+		FIELD("mode", fault.mode),
+	} },
 };
 
 /* clang-format on */

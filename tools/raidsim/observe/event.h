@@ -12,6 +12,7 @@ enum capture_type {
 	CAPTURE_MEMBER_DONE,
 	CAPTURE_STATE_CHANGE,
 	CAPTURE_DISK_ACCESS, /* of every modelled disk: match dev with a member_dev */
+	CAPTURE_DISK_FAULT, /* likewise */
 	CAPTURE_TYPES
 };
 
@@ -55,6 +56,12 @@ struct capture_disk {
 	u8 cache; /* enum rs_cache_outcome */
 };
 
+struct capture_fault {
+	u32 dev;
+	u64 sector;
+	char mode[20];
+};
+
 struct capture_event {
 	enum capture_type type;
 	u64 time_ns; /* on the clock of units_now_ns() */
@@ -64,6 +71,7 @@ struct capture_event {
 		struct rs_access_record member;
 		struct capture_state state;
 		struct capture_disk disk;
+		struct capture_fault fault;
 	};
 };
 

@@ -23,6 +23,7 @@ struct evidence {
 	struct capture_stripe stripe;
 	struct rs_access_record access;
 	struct capture_disk disk;
+	const char *fault;
 };
 
 struct straggler {
@@ -73,22 +74,23 @@ static u64 access_ns(const struct rs_access_record *access)
 }
 
 static void offer_access(struct evidence *evidence, const struct rs_access_record *access,
-			 const struct capture_disk *disk)
+			 const struct capture_disk *disk, const char *fault)
 {
 	if (evidence->has_access && access_ns(access) <= access_ns(&evidence->access))
 		return;
 	evidence->has_access = true;
 	evidence->access = *access;
+	evidence->fault = fault;
 	evidence->has_disk = disk;
 	if (disk)
 		evidence->disk = *disk;
 }
 
 void slowest_access(struct slowest *slowest, const struct rs_access_record *access,
-		    const struct capture_disk *disk)
+		    const struct capture_disk *disk, const char *fault)
 {
 	if (access->id)
-		offer_access(evidence_of(slowest, access->id), access, disk);
+		offer_access(evidence_of(slowest, access->id), access, disk, fault);
 }
 
 void slowest_stripe(struct slowest *slowest, const struct capture_stripe *stripe)
@@ -101,7 +103,7 @@ void slowest_stripe(struct slowest *slowest, const struct capture_stripe *stripe
 
 		if (lead.has_access)
 			offer_access(evidence_of(slowest, stripe->id), &lead.access,
-				     lead.has_disk ? &lead.disk : NULL);
+				     lead.has_disk ? &lead.disk : NULL, lead.fault);
 	}
 	evidence = evidence_of(slowest, stripe->id);
 	if (!evidence->has_stripe || stripe->latency_ns > evidence->stripe.latency_ns)
@@ -168,6 +170,7 @@ static char *describe(const struct straggler *straggler)
 	const u64 *phase_ns = evidence->stripe.outcome.phase_ns;
 	u64 longest_ns = access_ns(access), other_ns = evidence->stripe.latency_ns;
 	const char *wait = NULL;
+	char *text;
 
 	if (!evidence->has_access && !evidence->has_stripe)
 		return alloc_string("not seen");
@@ -186,11 +189,16 @@ static char *describe(const struct straggler *straggler)
 		return alloc_printf("%s %s", units_time(longest_ns).text, wait);
 	if (!evidence->has_access)
 		return alloc_string("not seen");
-	return alloc_printf("%s %s on member %u%s", units_time(longest_ns).text,
+	text = alloc_printf("%s %s on member %u", units_time(longest_ns).text,
 			    access->purpose == RS_FOR_REQUEST ?
 				    capture_op_names[access->op] :
 				    capture_purpose_names[access->purpose],
-			    access->member, access_detail(evidence));
+			    access->member);
+	if (evidence->fault && access->latency_ns >= access->queue_ns)
+		alloc_append(&text, ", held up by an injected fault (%s)", evidence->fault);
+	else
+		alloc_append(&text, "%s", access_detail(evidence));
+	return text;
 }
 
 void slowest_report(const struct slowest *slowest, struct result *result)

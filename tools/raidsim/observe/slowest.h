@@ -11,9 +11,12 @@ struct slowest;
 struct slowest *slowest_new(unsigned int count);
 void slowest_free(struct slowest *slowest);
 
-/* A request's accesses and stripes come before the request.  @disk may be NULL. */
+/*
+ * A request's accesses and stripes come before the request.  @disk may be NULL, and so
+ * may @fault, the mode of an injected fault that held the access up, which is not copied.
+ */
 void slowest_access(struct slowest *slowest, const struct rs_access_record *access,
-		    const struct capture_disk *disk);
+		    const struct capture_disk *disk, const char *fault);
 void slowest_stripe(struct slowest *slowest, const struct capture_stripe *stripe);
 void slowest_request(struct slowest *slowest, u64 at_ns, const struct capture_request *request);
 

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "observe/breakdown.h"
+#include "observe/injected.h"
 #include "observe/perfetto.h"
 #include "observe/slowest.h"
 #include "observe/timeline.h"
@@ -46,7 +47,7 @@ const struct option_group watch_group = { "Watching", specs };
 struct watch {
 	struct watch_options options;
 	struct status array; /* as it was at the start */
-	char *table, *disk_table;
+	char *table, *disk_table, *faults;
 
 	struct capture *capture;
 	struct scenario scenario;
@@ -60,6 +61,7 @@ struct watch {
 
 	struct capture_disk recent_disks[RECENT_DISKS];
 	u64 nr_disk_accesses;
+	struct injected injected;
 	struct host_load last_load;
 	/* A sample joins the total once a later request shows that it lay inside the run. */
 	struct host_load pending_load, total_load;
@@ -146,9 +148,13 @@ static void take_event(const struct capture_event *event, void *context)
 	case CAPTURE_DISK_ACCESS:
 		watch->recent_disks[watch->nr_disk_accesses++ % RECENT_DISKS] = event->disk;
 		break;
+	case CAPTURE_DISK_FAULT:
+		injected_add(&watch->injected, event->time_ns, &event->fault);
+		break;
 	case CAPTURE_MEMBER_DONE:
 		disk = find_disk(watch, &event->member);
-		slowest_access(watch->slowest, &event->member, disk);
+		slowest_access(watch->slowest, &event->member, disk,
+			       injected_find(&watch->injected, event->time_ns, &event->member));
 		if (warm)
 			breakdown_access(watch->breakdown, &event->member, disk);
 		break;
@@ -177,6 +183,7 @@ static int read_array(struct watch *watch, const char *name)
 
 	if (err)
 		return err;
+	watch->faults = injected_describe(&watch->array);
 	watch->table = mapper_table(watch->array.name);
 	for (unsigned int i = 0; i < watch->array.table.geo.members && !watch->disk_table; i++)
 		if (*watch->array.members[i].disk)
@@ -329,6 +336,7 @@ static void report_setup(const struct watch *watch, struct result *result)
 	result_setup(result, "geometry", "Geometry", "%s", shape);
 	result_setup(result, "state", "State at the start", "%s",
 		     rs_array_state_names[watch->array.state]);
+	result_setup(result, "faults", "Faults at the start", "%s", watch->faults);
 	result_setup(result, "table", "Table", "%s", watch->table);
 	if (watch->disk_table)
 		result_setup(result, "disk_table", "Table of a disk", "%s", watch->disk_table);
@@ -339,6 +347,22 @@ static void report_setup(const struct watch *watch, struct result *result)
 	result_setup_number(result, "cpus", "CPUs", (double)sysconf(_SC_NPROCESSORS_ONLN));
 }
 
+static void report_scenario(const struct watch *watch, struct result *result)
+{
+	__autofree char *steps = NULL;
+
+	for (size_t i = 0; i < watch->scenario.nr_steps; i++) {
+		const struct scenario_step *step = &watch->scenario.steps[i];
+
+		alloc_append(&steps, "%sat %s", i ? "; " : "", units_time(step->at_ns).text);
+		if (step->for_ns)
+			alloc_append(&steps, " for %s", units_time(step->for_ns).text);
+		alloc_append(&steps, ": %s", step->label);
+	}
+	result_setup(result, "scenario", "Scenario", "%s", watch->options.scenario);
+	result_setup(result, "scenario_steps", "Its steps", "%s", steps ?: "none");
+}
+
 void watch_report_timeline(const struct watch *watch, struct result *result)
 {
 	const u64 duration_ns = since_start(watch, watch->end_ns);
@@ -346,7 +370,7 @@ void watch_report_timeline(const struct watch *watch, struct result *result)
 	timeline_report(&watch->timeline, duration_ns, result);
 	timeline_report_host(&watch->timeline, duration_ns, result);
 	if (watch->scenario.name)
-		result_setup(result, "scenario", "Scenario", "%s", watch->options.scenario);
+		report_scenario(watch, result);
 	if (watch->steps_left)
 		result_note(result, "The run ended before %zu of the scenario's %zu steps.",
 			    watch->steps_left, watch->scenario.nr_steps);
@@ -396,6 +420,7 @@ int watch_close(struct watch *watch, int err)
 	timeline_release(&watch->timeline);
 	free(watch->breakdown);
 	slowest_free(watch->slowest);
+	free(watch->faults);
 	free(watch->table);
 	free(watch->disk_table);
 	free(watch);

@@ -6,6 +6,7 @@
 #include "dm/array/array.h"
 #include "dm/device.h"
 #include "files/datadir.h"
+#include "fio/catalogue.h"
 #include "fio/fio.h"
 #include "fio/job.h"
 #include "fio/servers.h"
@@ -20,12 +21,15 @@ struct settings {
 	struct option_list servers;
 	struct watch_options watch;
 	struct output_options output;
+	bool list;
 };
 
 static const struct option_spec specs[] = {
 	{ "server", OPTION_LIST(struct settings, servers), .value_name = "HOST[,PORT]=DEVICE",
 	  .help = "run the job on this fio server, which sees the array as DEVICE, and not here; "
 		  "once for each machine" },
+	{ "list", OPTION_FLAG(struct settings, list),
+	  .help = "list the shipped jobs and scenarios, and run nothing" },
 	{}
 };
 
@@ -72,6 +76,7 @@ static int report(const struct settings *settings, const struct load *load,
 		load->job.uncounted ? (struct fio_totals){ NAN, NAN } : load->totals;
 
 	result_setup(result, "job", "Job", "%s", load->name);
+	result_setup(result, "workload", "Workload", "%s", load->job.workload);
 	if (settings->servers.count)
 		result_setup_number(result, "servers", "fio servers", settings->servers.count);
 	watch_report(watch, result);
@@ -154,13 +159,28 @@ static int run_job(struct settings *settings, struct load *load, const char *pat
 	return err;
 }
 
+static int list_jobs(const struct settings *settings)
+{
+	struct result *result = result_new("run", "Shipped fio jobs");
+	const int err = catalogue_report(result) ?: emit_result(&settings->output, result);
+
+	result_free(result);
+	return err;
+}
+
 static int run(void *context, int argc, char **argv)
 {
 	struct settings *settings = context;
 	struct load load = { .name = argv[0] };
 	__autofree char *path = NULL;
-	const int err = watch_check(&settings->watch, &settings->output);
+	int err;
 
+	if (settings->list)
+		return argc ? error_usage("--list runs nothing; leave it or '%s' out", argv[0]) :
+			      list_jobs(settings);
+	if (argc < 2)
+		return error_usage("run needs JOB.fio NAME; --list shows the shipped jobs");
+	err = watch_check(&settings->watch, &settings->output);
 	if (err)
 		return err;
 	path = datadir_find(DATADIR_FIO_JOBS, argv[0], ".fio");
@@ -172,14 +192,14 @@ static int run(void *context, int argc, char **argv)
 const struct verb verb_run = {
 	.name = "run",
 	.operands = "JOB.fio NAME",
-	.min_operands = 2,
 	.max_operands = 2,
 	.summary = "run a fio job on an array, and say where the time went",
 	.description =
 		"The job runs on the array, whatever files it names.  JOB is a file, or a shipped\n"
 		"job such as write-methods.  The figures come from the array's tracepoints, as\n"
 		"those of raidsim trace do.",
-	.example = "raidsim run write-methods demo --output demo.html\n"
+	.example = "raidsim run --list\n"
+		   "raidsim run write-methods demo --output demo.html\n"
 		   "raidsim run faults/commercial demo --scenario faults/dead-disk",
 	.options = uses,
 	.settings_size = sizeof(struct settings),

@@ -64,6 +64,9 @@ static int run(void *context, int argc, char **argv)
 	if (!err) {
 		struct result *result = result_new("trace", "Trace of %s", argv[0]);
 
+		result_setup(result, "workload", "Workload", "whatever reached the array%s%s%s",
+			     argc > 1 ? " while " : "", argc > 1 ? argv[1] : "",
+			     argc > 1 ? " ran" : "");
 		watch_report(watch, result);
 		err = emit_and_free(&settings->output, result);
 	}
