@@ -25,6 +25,7 @@ setup() {
 @test "the demerit is the root mean square of the distance between the distributions" {
 	result predict --model fixed-latency --closed-loop three.trace
 	holds '(.demerit_ms | near((9 + 1 + 16) / 3 | sqrt; 0.001)) and .measured_mean_ms == 10'
+	[[ $(raidsim report ../result.json) == *"The demerit"*"is 29.4% of the mean"* ]]
 }
 
 @test "a closed loop and the table of requests need a trace" {

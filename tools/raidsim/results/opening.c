@@ -115,6 +115,8 @@ static void tell_predict(struct sentence *s)
 	sentence_add(s, " It would serve {iops}, or {mib_s}, with a mean response time of {mean_ms}"
 			" and a 99th percentile of {p99_ms}.");
 	sentence_add(s, " The trace itself recorded a mean of {measured_mean_ms}.");
+	sentence_add(s, " The demerit, the RMS distance between the measured and predicted"
+			" distributions, is {demerit_pct} of the mean.");
 }
 
 static void tell_points(struct sentence *s, const struct result_table *points)
