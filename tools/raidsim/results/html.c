@@ -37,7 +37,10 @@ void html_field(FILE *out, const struct result_field *field, bool rounded)
 	__autofree char *value =
 		rounded ? display_rounded(field->key, &field->value) : display_field(field);
 
-	html_text(out, value);
+	for (char *rest = value; rest;) {
+		html_text(out, strsep(&rest, "\n"));
+		fputs(rest && *rest ? "<br>" : "", out);
+	}
 	if (isfinite(field->value.number))
 		put_unit(out, field);
 }

@@ -256,6 +256,9 @@ static void tell_calibrate(struct sentence *s)
 	sentence_add(s, ".");
 	sentence_add(s, " The disk turns at {rpm}, and its mean seek takes {seek_mean_ms}.");
 	sentence_add(s, " The device has a latency of {latency_ms}.");
+	sentence_add(s, " The drive acts as {dies} flash dies that read a page in {page_read_ms}.");
+	sentence_add(
+		s, " The profile is within {worst_error_pct} of every benchmark it was fitted to.");
 }
 
 static void tell_stats(struct sentence *s)
