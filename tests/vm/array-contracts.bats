@@ -4,7 +4,7 @@
 #
 # What the block layer and an administrator may count on: old images, read-only tables, hung
 # members, a last copy, stable pages, and discards.
-# shellcheck disable=SC2034,SC2154 # array.bash shares these variables
+# shellcheck disable=SC2030,SC2031,SC2034,SC2154 # array.bash shares these variables
 
 load array
 
@@ -67,6 +67,9 @@ clone() {
 	reload "0 3"
 	status_is members IF
 	io check all
+	restart "0 3" rebuild 1
+	idle array healthy
+	io_and_members check all
 }
 
 @test "a read-only table refuses writes from those who had it open, and hands a failure on" {

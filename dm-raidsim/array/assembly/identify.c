@@ -208,7 +208,8 @@ static u64 own_id(const struct rs_super *super)
 
 /*
  * A device that is to be overwritten has a say if a voter knows it as one of its
- * own.  So has one that the table still calls a spare, if it knows a voter stale.
+ * own, unless the two have run apart: to rebuild it is the way out of that.  So
+ * has one that the table still calls a spare, if it knows a voter stale.
  */
 static bool may_vote(const struct rs_draft *draft, u32 i, const struct rs_super *const voters[])
 {
@@ -217,6 +218,9 @@ static bool may_vote(const struct rs_draft *draft, u32 i, const struct rs_super 
 
 	if (!is_valid(draft, i) || super->role == RS_ROLE_SPARE)
 		return false;
+	rs_for_each_device(j, draft)
+		if (member->replaces && rs_supers_diverged(super, voters[j]))
+			return false;
 	rs_for_each_device(j, draft)
 		if (voters[j] && (voters[j]->states.roles[super->role].device_id == own_id(super) ||
 				  (!member->replaces && rs_super_outlived(super, voters[j]))))
