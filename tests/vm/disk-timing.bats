@@ -81,6 +81,47 @@ holds() {
 		and (.[1].bw_bytes | near(131072 / 0.021; 6e4)) and .[3].iops > 1.8 * .[2].iops'
 }
 
+# fio's first requests fault its pages in.  At the end of a job it waits for all that are
+# outstanding, and gives each the time of the last.
+@test "an access's spans add up to fio's latency, but for a job's first and last requests" {
+	local depth
+
+	disk 0 "${MECHANICS[@]}"
+	for depth in 1 16; do
+		start_tracing raidsim_disk_access
+		measure --number_ios=400 --iodepth=$depth --write_lat_log="$BATS_TEST_TMPDIR/d" \
+			--log_offset=1 $(on 0)
+		awk -F '[ ,=]+' -v depth=$depth '
+			/raidsim_disk_access/ {
+				for (i = 1; i < NF; i++)
+					if ($i == "sector")
+						offset = 512 * $(i + 1)
+					else if ($i ~ /^(overhead|queue|seek|rotation|transfer)_ns$/)
+						model_ns[offset] += $(i + 1)
+			}
+			FILENAME ~ /log$/ {
+				excess_ns = $2 - model_ns[$5]
+				wrong += !model_ns[$5] || excess_ns < 0
+				if (FNR > 401 - depth) {
+					wrong += last_ms && $1 - last_ms > 1
+					last_ms = $1
+					if (excess_ns > worst_ns)
+						worst_ns = excess_ns
+				} else if (FNR > depth) {
+					count++
+					good += excess_ns <= 30000
+					sum_ns += excess_ns
+				}
+			}
+			END {
+				printf "# depth %d: %d of %d in time, %.1f us over on average; the last up to %.0f ms\n",
+				       depth, good, count, sum_ns / count / 1e3, worst_ns / 1e6
+				exit wrong || FNR != 400 || good < 0.99 * count || sum_ns / count > 30000
+			}' "$TRACING/trace" "$BATS_TEST_TMPDIR/d_lat.1.log" >&3
+		rm "$BATS_TEST_TMPDIR"/d_*.log
+	done
+}
+
 @test "real-time requests overtake the queue, and idle ones wait for it" {
 	disk 0 kind fixed latency 1ms
 	measure --filename=/dev/mapper/d0 --time_based --runtime=1 --name=usual --iodepth=8 \
