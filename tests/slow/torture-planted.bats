@@ -10,14 +10,14 @@ in_guest() {
 	local level
 
 	rmmod dm-raidsim && insmod planted/dm-raidsim.ko || return
-	modprobe brd rd_nr=4 rd_size=6144
-	for level in 1 01 10 5; do
-		"$1" 1 200 $level /dev/ram? 2>&1 | sed -n "1,2 s/^/level $level: /p"
+	modprobe brd rd_nr=5 rd_size=6144
+	for level in 1 01 10 5 6; do
+		TORTURE_MOVES=tears "$1" 0 8 $level /dev/ram? 2>&1 | sed -n "1,2 s/^/level $level: /p"
 		dmsetup remove_all
 	done
 }
 
-@test "a bitmap that is left in the members' caches is caught" {
+@test "a bitmap that is left in the members' caches is caught at every level" {
 	local -r file=dm-raidsim/array/metadata/metadata.c
 
 	make --silent -C "$top" guest-programs
@@ -27,9 +27,9 @@ in_guest() {
 	grep -q 'RS_BITMAP_SECTOR ? 0' $file
 	scripts/build-module "$("$top/tools/vm/kernel" 6.12)/build" planted KCFLAGS=-Werror
 
-	"$top/tools/raidsim-vm" --cpus 2 -- bash -c "$(declare -f in_guest); in_guest \"\$@\"" bash \
+	"$top/tools/raidsim-vm" --virtual-time -- \
+		bash -c "$(declare -f in_guest); in_guest \"\$@\"" bash \
 		"$top/build/tests/vm/programs/torture" >verdicts
 	sed 's/^/# /' verdicts >&3
-	# Few cuts expose this bug, so one level or another may miss it.
-	grep -qE 'after [0-9]+ cuts: (sector|the array has not recovered)' verdicts
+	[ "$(grep -cE 'after [0-9]+ cuts: (sector|the members do not agree)' verdicts)" = 5 ]
 }

@@ -7,27 +7,36 @@
 
 load array
 
-# Usage: torture SEED LEVEL MEMBERS
+# Usage: torture SEED LEVEL MEMBERS ROUNDS
+# Sixteen rounds make every move.  The seed says which comes first.
 torture() {
-	local cuts=8
+	local rounds=$4
 
-	[[ $RAIDSIM_VM_KERNEL != debug ]] || cuts=2
-	ram_members "$3" 6M
-	"$PROGRAMS/torture" "$1" $cuts "$2" "${members[@]}"
+	[[ $RAIDSIM_VM_KERNEL != debug ]] || rounds=$((rounds / 4))
+	ram_members $(($3 + 1)) 1280K
+	"$PROGRAMS/torture" "$1" "$rounds" "$2" "${members[@]}"
 }
 
 @test "level 1 keeps its promises through faults and power cuts" {
-	torture 1 1 2
+	torture 1 1 2 16
 }
 
 @test "level 01 does" {
-	torture 2 01 4
+	torture 2 01 4 8
 }
 
 @test "level 10 does" {
-	torture 3 10 4
+	torture 6 10 4 8
 }
 
 @test "level 5 does" {
-	torture 4 5 4
+	torture 4 5 4 16
+}
+
+@test "level 6 does" {
+	torture 7 6 5 16
+}
+
+@test "level 0 does" {
+	torture 5 0 2 4
 }

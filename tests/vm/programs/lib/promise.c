@@ -7,7 +7,8 @@
 void promises_init(struct promises *promises, u64 sectors)
 {
 	free(promises->sectors);
-	*promises = (struct promises){ .sectors = calloc(sectors, sizeof(struct promise)) };
+	*promises = (struct promises){ .sectors = calloc(sectors, sizeof(struct promise)),
+				       .nr_sectors = sectors };
 	if (!promises->sectors)
 		errx(2, "out of memory");
 }
@@ -35,6 +36,7 @@ static void make_durable(struct promises *promises, struct receipt receipt)
 		if (receipt.stamp > promise->after) {
 			promise->durable = receipt.stamp;
 			promise->after = receipt.stamp;
+			promise->torn = false;
 		}
 	}
 }
@@ -74,12 +76,19 @@ void promises_power_cut(struct promises *promises)
 		for (u64 sector = span.start; sector < span.end; sector++)
 			promises->sectors[sector].certain = false;
 	}
+	for (u64 sector = 0; sector < promises->nr_sectors; sector++) {
+		struct promise *promise = &promises->sectors[sector];
+
+		promise->torn |= promise->whole > promise->after;
+	}
 }
 
 bool promise_allows(const struct promise *promise, u32 stamp)
 {
 	if (promise->certain)
 		return stamp == promise->newest;
+	if (promise->durable == STAMP_GARBAGE)
+		return true;
 	return stamp == promise->durable || (stamp > promise->after && stamp <= promise->newest);
 }
 
@@ -89,5 +98,6 @@ void promises_settle(struct promises *promises, u64 sector, u32 stamp)
 		.durable = stamp,
 		.after = promises->last_stamp,
 		.newest = stamp,
+		.torn = promises->sectors[sector].torn,
 	};
 }

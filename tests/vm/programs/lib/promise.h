@@ -7,8 +7,10 @@
 
 /* Stamps grow, and writes to one sector never overlap in time. */
 struct promise {
-	u32 durable; /* may come back after a power cut */
+	u32 durable; /* may come back after a power cut; STAMP_GARBAGE allows anything */
 	u32 after, newest; /* and so may any in (after, newest] */
+	u32 whole; /* the last write that covered all of its stripe */
+	bool torn; /* a cut came before that was durable, and no later write has been since */
 	bool certain; /* until a cut, only the newest will do */
 };
 
@@ -19,6 +21,7 @@ struct receipt {
 
 struct promises {
 	struct promise *sectors;
+	u64 nr_sectors;
 	u32 last_stamp;
 
 	/* Writes that were acknowledged and not yet flushed; a flush in flight covers the first. */

@@ -63,3 +63,20 @@ void shape_powers(const struct shape *shape, u64 stripe, u32 member, u8 *powers)
 	for (u32 i = 0; i < shape_columns(shape); i++)
 		powers[column_of(shape, p, (member + 1 + i) % shape->members)] = i;
 }
+
+u32 shape_redundancy(const struct shape *shape)
+{
+	return shape->members - shape_columns(shape);
+}
+
+bool shape_survives(const struct shape *shape, u64 lost)
+{
+	u64 columns = 0;
+
+	if (shape_parities(shape))
+		return (u32)hweight64(lost) <= shape_parities(shape);
+	for (u32 member = 0; member < shape->members; member++)
+		if (!(lost & BIT_ULL(member)))
+			columns |= shape_contents(shape, 0, member);
+	return (u32)hweight64(columns) == shape_columns(shape);
+}

@@ -21,4 +21,8 @@ u64 shape_contents(const struct shape *shape, u64 stripe, u32 member);
 /* How often each column is doubled in GF(256) for that sum.  Only Q doubles any. */
 void shape_powers(const struct shape *shape, u64 stripe, u32 member, u8 *powers);
 
+/* The most members that it can spare, and whether it can spare the set @lost. */
+u32 shape_redundancy(const struct shape *shape);
+bool shape_survives(const struct shape *shape, u64 lost);
+
 #endif
