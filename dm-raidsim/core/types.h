@@ -38,6 +38,8 @@ typedef __s64 s64;
 #define U32_MAX ((u32)~0U)
 #define U64_MAX ((u64)~0ULL)
 #define BIT_ULL(n) (1ULL << (n))
+#define READ_ONCE(x) (x)
+#define WRITE_ONCE(x, value) ((x) = (value))
 #define ARRAY_SIZE(a) (sizeof(a) / sizeof((a)[0]))
 #define container_of(ptr, type, member) ((type *)((char *)(ptr)-offsetof(type, member)))
 

@@ -81,22 +81,28 @@ static bool holds_data(const struct rs_draft *draft, u32 i)
 	       draft->record.states.roles[placement->index].valid_rows;
 }
 
-/* A bit is on all members before its region is written, so any one of them would do. */
+/* A bit is on all members before its region is written or, with parity, on one more than may be lost. */
 static void load_bitmaps(struct rs_draft *draft, const struct rs_bitmap *bitmap, u32 sector,
 			 unsigned long *regions)
 {
-	bool loaded = false;
+	const struct rs_geometry *geo = &draft->base->geo;
+	bool unreadable = false;
+	u32 loaded = 0;
 
 	rs_for_each_device(i, draft) {
-		const __le64 *raw = holds_data(draft, i) ?
-					    rs_label_read_bitmap(&draft->devices[i], sector) :
-					    NULL;
+		const __le64 *raw;
 
+		if (!holds_data(draft, i))
+			continue;
+		raw = rs_label_read_bitmap(&draft->devices[i], sector);
 		if (raw)
 			rs_bitmap_decode(bitmap, raw, regions);
-		loaded |= !!raw;
+		unreadable |= !raw;
+		loaded += raw && (!geo->parities ||
+				  draft->record.states.roles[draft->placements[i].index].valid_rows ==
+					  RS_ALL_ROWS);
 	}
-	if (!loaded)
+	if (!loaded || (unreadable && geo->parities && loaded < geo->columns))
 		rs_bitmap_decode(bitmap, NULL, regions);
 }
 
@@ -240,7 +246,8 @@ static const char *decide(struct rs_draft *draft, const struct rs_bitmap *bitmap
 	if (!bitmap->writers || draft->formats)
 		return NULL;
 
-	if (!draft->inherits)
+	/* An array that started without enough members may not have seen every mark. */
+	if (!draft->inherits || draft->handover.blind)
 		load_bitmaps(draft, bitmap, RS_BITMAP_SECTOR, draft->suspect);
 	if (!draft->inherits && draft->record.states.missed_since)
 		load_bitmaps(draft, bitmap, RS_MISSED_SECTOR, draft->missed);

@@ -96,6 +96,7 @@ static void hand_over(const struct rs_sync *sync, struct rs_handover *handover)
 	handover->persistent = sync->base->persistent;
 	handover->forced = sync->meta->bitmap.forced;
 	handover->failed = members->failed;
+	handover->blind = members->failed && sync->meta->untouched;
 	handover->incomplete = members->incomplete;
 	handover->dirty = members->dirty;
 	handover->epoch_id = sync->meta->epoch_id;

@@ -18,6 +18,7 @@ struct rs_handover {
 	bool persistent;
 	bool forced;
 	bool failed;
+	bool blind; /* it has failed, and never marked a region itself */
 	bool incomplete;
 	bool dirty;
 	u64 epoch_id;

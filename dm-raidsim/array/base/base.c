@@ -42,7 +42,8 @@ int rs_base_init(struct rs_base *base, struct dm_target *ti, const struct rs_tab
 	memcpy(base->settings, table->value, sizeof(base->settings));
 	base->settings_given = table->given;
 
-	if (rs_stats_init(&base->stats, base->geo.members) || create_workqueues(base))
+	if (rs_stats_init(&base->stats, base->geo.members) || rs_stripe_cache_init(&base->cache, table) ||
+	    create_workqueues(base))
 		return -ENOMEM;
 	rs_locks_init(&base->locks, &base->geo, base->wq[RS_WQ_PIECE]);
 	return 0;

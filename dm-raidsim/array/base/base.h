@@ -6,7 +6,7 @@
 #include <linux/device-mapper.h>
 #include <linux/workqueue.h>
 
-#include "core/raid/table.h"
+#include "stripe_cache.h"
 #include "lock.h"
 #include "stats.h"
 
@@ -43,12 +43,14 @@ struct rs_base {
 
 	struct rs_stats stats;
 	struct rs_locks locks;
+	struct rs_stripe_cache cache;
 };
 
 /* Work that is queued on RS_WQ_PIECE when what it waits for has happened. */
 struct rs_waiter {
 	struct work_struct work;
 	struct list_head link;
+	struct rs_span rows; /* that it wants marked in the bitmap, if any */
 };
 
 static inline u64 rs_setting(const struct rs_base *base, enum rs_option option)

@@ -29,10 +29,14 @@ static inline struct page **rs_buffer_block(const struct rs_stripe_buffer *buffe
 	return &buffer->blocks[strip * buffer->height + (row - buffer->top_row) / RS_BLOCK_ROWS];
 }
 
+static inline void *rs_block_at(struct page *block, u64 row)
+{
+	return page_address(block) + (row % RS_BLOCK_ROWS << SECTOR_SHIFT);
+}
+
 static inline void *rs_buffer_at(const struct rs_stripe_buffer *buffer, u32 strip, u64 row)
 {
-	return page_address(*rs_buffer_block(buffer, strip, row)) +
-	       (row % RS_BLOCK_ROWS << SECTOR_SHIFT);
+	return rs_block_at(*rs_buffer_block(buffer, strip, row), row);
 }
 
 /* The part of @rows that lies in its first block. */

@@ -40,6 +40,15 @@ enum rs_phase {
 	RS_PHASES
 };
 
+/* What spares accesses, or adds them, beside the write methods. */
+enum rs_mechanism {
+	RS_COMBINE,
+	RS_CACHE_HIT,
+	RS_PREFETCH,
+	RS_MARK,
+	RS_MECHANISMS
+};
+
 /* How some stripes were served. */
 struct rs_outcome {
 	u64 lead_id;
@@ -48,6 +57,9 @@ struct rs_outcome {
 	int slowest_member; /* -1 if no member was accessed */
 	enum rs_method method;
 	int error;
+	u32 combined; /* pieces that were taken over */
+	u32 cached; /* members whose pre-reads came from the stripe cache */
+	u32 prefetched; /* members that were read into it */
 };
 
 struct rs_access_record {

@@ -10,7 +10,7 @@
 #define TRIM_DELAY (3 * HZ / 2)
 
 struct rs_page_cache {
-	spinlock_t lock; /* guards list; never taken in an interrupt */
+	spinlock_t lock; /* guards list */
 	struct rs_page_list list;
 };
 
@@ -73,9 +73,9 @@ static void empty_caches(struct rs_pages *pool)
 		struct rs_page_list list;
 
 		init_list(&list);
-		spin_lock(&cache->lock);
+		spin_lock_irq(&cache->lock);
 		move_all(&list, &cache->list);
-		spin_unlock(&cache->lock);
+		spin_unlock_irq(&cache->lock);
 		uncharge(pool, list.count);
 		free_list(&list);
 	}
@@ -91,13 +91,13 @@ static void take_cached(struct rs_pages *pool, struct rs_page_list *list, u32 co
 	struct rs_page_cache *cache = raw_cpu_ptr(pool->caches);
 	struct list_head *last = &cache->list.pages;
 
-	spin_lock(&cache->lock);
+	spin_lock_irq(&cache->lock);
 	list->count = min(count, cache->list.count);
 	cache->list.count -= list->count;
 	for (u32 i = list->count; i; i--)
 		last = last->next;
 	list_cut_before(&list->pages, &cache->list.pages, last->next);
-	spin_unlock(&cache->lock);
+	spin_unlock_irq(&cache->lock);
 }
 
 bool rs_pages_get(struct rs_pages *pool, struct rs_page_list *list, u32 count)
@@ -155,9 +155,22 @@ void rs_pages_unshare(struct rs_page_list *list)
 	}
 }
 
+void rs_pages_trade(struct rs_pages *pool, struct rs_page_list *list, struct page *page,
+		    struct page *spare)
+{
+	if (likely(spare)) {
+		list_replace(&page->lru, &spare->lru);
+		return;
+	}
+	list_del(&page->lru);
+	list->count--;
+	uncharge(pool, 1);
+}
+
 void rs_pages_put(struct rs_pages *pool, struct rs_page_list *list)
 {
 	struct rs_page_cache *cache = raw_cpu_ptr(pool->caches);
+	unsigned long flags;
 
 	if (unlikely(list->reserved)) {
 		move_all(&pool->reserve, list);
@@ -165,10 +178,10 @@ void rs_pages_put(struct rs_pages *pool, struct rs_page_list *list)
 		return;
 	}
 
-	spin_lock(&cache->lock);
+	spin_lock_irqsave(&cache->lock, flags);
 	if (cache->list.count + list->count <= CACHED_PAGES)
 		move_all(&cache->list, list);
-	spin_unlock(&cache->lock);
+	spin_unlock_irqrestore(&cache->lock, flags);
 
 	if (list->count) {
 		uncharge(pool, list->count);

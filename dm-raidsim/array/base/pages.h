@@ -44,6 +44,9 @@ void rs_pages_get_reserve(struct rs_pages *pool, struct rs_page_list *list);
 struct page *rs_page_unshare(struct page *page);
 void rs_pages_unshare(struct rs_page_list *list);
 
+/* These work in any context.  The first takes @page off a list, for @spare or for nothing. */
+void rs_pages_trade(struct rs_pages *pool, struct rs_page_list *list, struct page *page,
+		    struct page *spare);
 void rs_pages_put(struct rs_pages *pool, struct rs_page_list *list);
 
 #endif

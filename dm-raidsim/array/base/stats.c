@@ -12,13 +12,25 @@ static const char *const op_names[RS_OPS] = {
 	[RS_OP_WRITE_ZEROES] = "write-zeroes",
 };
 
-/* Counters are numbered as they are printed: requests, methods, then two for each member. */
+static const char *const mechanism_names[RS_MECHANISMS] = {
+	[RS_COMBINE] = "combine",
+	[RS_CACHE_HIT] = "cache-hit",
+	[RS_PREFETCH] = "prefetch",
+	[RS_MARK] = "mark",
+};
+
+/* Counters are numbered as they are printed: requests, methods, two for each member, mechanisms. */
 #define FIRST_METHOD RS_OPS
 #define FIRST_MEMBER (FIRST_METHOD + RS_METHODS)
 
-static u32 nr_lines(const struct rs_stats *stats)
+static u32 first_mechanism(const struct rs_stats *stats)
 {
 	return FIRST_MEMBER + 2 * stats->nr_members;
+}
+
+static u32 nr_lines(const struct rs_stats *stats)
+{
+	return first_mechanism(stats) + RS_MECHANISMS;
 }
 
 static struct rs_counter __percpu *line_counter(const struct rs_stats *stats, u32 line)
@@ -27,6 +39,8 @@ static struct rs_counter __percpu *line_counter(const struct rs_stats *stats, u3
 		return stats->requests + line;
 	if (line < FIRST_MEMBER)
 		return stats->methods + (line - FIRST_METHOD);
+	if (line >= first_mechanism(stats))
+		return stats->mechanisms + (line - first_mechanism(stats));
 	return stats->members[(line - FIRST_MEMBER) % 2] + (line - FIRST_MEMBER) / 2;
 }
 
@@ -41,11 +55,12 @@ int rs_stats_init(struct rs_stats *stats, u32 nr_members)
 	stats->nr_members = nr_members;
 	stats->requests = new_counters(RS_OPS);
 	stats->methods = new_counters(RS_METHODS);
+	stats->mechanisms = new_counters(RS_MECHANISMS);
 	stats->members[RS_OP_READ] = new_counters(nr_members);
 	stats->members[RS_OP_WRITE] = new_counters(nr_members);
 	stats->baselines = kvcalloc(nr_lines(stats), sizeof(*stats->baselines), GFP_KERNEL);
 
-	if (!stats->requests || !stats->methods || !stats->members[RS_OP_READ] ||
+	if (!stats->requests || !stats->methods || !stats->mechanisms || !stats->members[RS_OP_READ] ||
 	    !stats->members[RS_OP_WRITE] || !stats->baselines)
 		return -ENOMEM;
 	return 0;
@@ -56,6 +71,7 @@ void rs_stats_destroy(struct rs_stats *stats)
 	kvfree(stats->baselines);
 	free_percpu(stats->members[RS_OP_WRITE]);
 	free_percpu(stats->members[RS_OP_READ]);
+	free_percpu(stats->mechanisms);
 	free_percpu(stats->methods);
 	free_percpu(stats->requests);
 }
@@ -99,6 +115,8 @@ void rs_stats_print(struct rs_stats *stats, char *result, unsigned int maxlen)
 			DMEMIT("request %s", op_names[line]);
 		else if (line < FIRST_MEMBER)
 			DMEMIT("method %s", rs_method_names[line - FIRST_METHOD]);
+		else if (line >= first_mechanism(stats))
+			DMEMIT("mechanism %s", mechanism_names[line - first_mechanism(stats)]);
 		else
 			DMEMIT("member %u %s", (line - FIRST_MEMBER) / 2,
 			       op_names[(line - FIRST_MEMBER) % 2]);

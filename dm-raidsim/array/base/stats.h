@@ -22,6 +22,7 @@ struct rs_counter {
 struct rs_stats {
 	struct rs_counter __percpu *requests; /* by enum rs_op */
 	struct rs_counter __percpu *methods;
+	struct rs_counter __percpu *mechanisms;
 	struct rs_counter __percpu *members[RS_OP_WRITE + 1]; /* by direction, then by index */
 	struct mutex mutex; /* guards baselines */
 	struct rs_counter *baselines; /* their sums at the last reset */

@@ -137,6 +137,9 @@ TRACE_EVENT(raidsim_stripe_done,
 		__field(dev_t, dev)
 		__field(u32, method)
 		__field(int, error)
+		__field(u32, combined)
+		__field(u32, cached)
+		__field(u32, prefetched)
 	),
 
 	TP_fast_assign(
@@ -155,14 +158,18 @@ TRACE_EVENT(raidsim_stripe_done,
 		__entry->dev = dev;
 		__entry->method = outcome->method;
 		__entry->error = outcome->error;
+		__entry->combined = outcome->combined;
+		__entry->cached = outcome->cached;
+		__entry->prefetched = outcome->prefetched;
 	),
 
-	TP_printk("dev=%u:%u id=%llu lead_id=%llu stripe=%llu sectors=%u method=%s latency_ns=%llu lock_ns=%llu bitmap_ns=%llu read_ns=%llu xor_ns=%llu write_ns=%llu slowest_member=%d slowest_ns=%llu error=%d",
+	TP_printk("dev=%u:%u id=%llu lead_id=%llu stripe=%llu sectors=%u method=%s latency_ns=%llu lock_ns=%llu bitmap_ns=%llu read_ns=%llu xor_ns=%llu write_ns=%llu slowest_member=%d slowest_ns=%llu error=%d combined=%u cached=%u prefetched=%u",
 		  MAJOR(__entry->dev), MINOR(__entry->dev), __entry->id, __entry->lead_id,
 		  __entry->stripe, __entry->sectors,
 		  __print_symbolic(__entry->method, RS_TRACE_METHODS), __entry->latency_ns,
 		  __entry->lock_ns, __entry->bitmap_ns, __entry->read_ns, __entry->xor_ns,
-		  __entry->write_ns, __entry->slowest_member, __entry->slowest_ns, __entry->error)
+		  __entry->write_ns, __entry->slowest_member, __entry->slowest_ns, __entry->error,
+		  __entry->combined, __entry->cached, __entry->prefetched)
 );
 
 /* queue_ns is the wait in the host's queue, which latency_ns does not include. */

@@ -56,6 +56,7 @@ void rs_array_free(struct rs_array *array)
 	rs_bitmap_destroy(&array->meta.bitmap);
 	rs_accesses_destroy(&array->members);
 	rs_members_close(&array->members);
+	rs_stripe_cache_destroy(&array->base.cache);
 	rs_stats_destroy(&array->base.stats);
 	kvfree(array);
 }

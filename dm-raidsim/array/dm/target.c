@@ -114,6 +114,7 @@ static void raidsim_postsuspend(struct dm_target *ti)
 
 	rs_sync_suspend(&array->sync);
 	rs_metadata_suspend(&array->meta);
+	rs_stripe_cache_empty(&array->base.cache);
 }
 
 static int raidsim_iterate_devices(struct dm_target *ti, iterate_devices_callout_fn fn, void *data)

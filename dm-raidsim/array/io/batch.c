@@ -4,7 +4,7 @@
 #include <linux/slab.h>
 
 #include "batch.h"
-#include "piece.h"
+#include "combine.h"
 
 /* The requests that one task has submitted under its plug. */
 struct plugged {
@@ -61,7 +61,11 @@ static u32 count_pieces(const struct rs_geometry *geo, struct rs_span *rest, u64
 /* Starts the pieces of the requests from @first on, which together cover @sectors. */
 static void cut(struct rs_request *first, struct rs_span sectors)
 {
-	const struct rs_geometry *geo = &first->io->base->geo;
+	const struct rs_base *base = first->io->base;
+	const struct rs_geometry *geo = &base->geo;
+	const bool combines = first->op == RS_OP_WRITE && rs_writes_combine(geo, base->settings);
+	const bool in_stream =
+		combines && rs_stream_note(&first->io->streams, geo, &base->cache.tags, sectors);
 	struct rs_cursor cursor = rs_cursor_at_start(first);
 	struct rs_span rest = sectors;
 	u64 piece_end = sectors.start;
@@ -76,7 +80,7 @@ static void cut(struct rs_request *first, struct rs_span sectors)
 		/* Move on first: the piece may end the requests that the cursor passes. */
 		if (piece.end < sectors.end)
 			rs_cursor_seek(&cursor, piece.end);
-		rs_piece_start(&start, piece);
+		rs_combine_start(rs_piece_new(&start, piece), combines, in_stream);
 		sectors.start = piece.end;
 		cond_resched();
 	}

@@ -250,6 +250,13 @@ static void write_members(struct rs_task *task)
 		       blank_done);
 }
 
+static void entered(struct rs_task *task)
+{
+	if (task->io->base->geo.parities)
+		rs_stripe_cache_forget(&task->io->base->cache, task->rows);
+	rs_task_mark(task, write_members);
+}
+
 static void start_write(struct rs_request *request, enum rs_method method)
 {
 	request->task.outcome.method = method;
@@ -257,7 +264,7 @@ static void start_write(struct rs_request *request, enum rs_method method)
 		rs_metadata_before_write(request->io->meta);
 		write_members(&request->task);
 	} else {
-		rs_task_enter(&request->task, request->route.sectors, true, write_members);
+		rs_task_enter(&request->task, request->route.sectors, true, entered);
 	}
 }
 

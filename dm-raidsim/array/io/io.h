@@ -7,6 +7,7 @@
 
 #include "array/base/pages.h"
 #include "array/recovery/sync_buffer.h"
+#include "core/raid/stream.h"
 
 /* Nothing here needs a lock from its users. */
 struct rs_io {
@@ -19,6 +20,7 @@ struct rs_io {
 	bool zeroing_refused; /* so discards are ignored */
 
 	struct rs_batch __percpu *batches;
+	struct rs_streams streams;
 	mempool_t pieces;
 	struct rs_pages pages;
 	struct page *sink; /* takes the parity that read_through passes over */

@@ -4,37 +4,10 @@
 #include "piece.h"
 #include "retry.h"
 
-/* What a member's accesses are for. */
-enum stage {
-	READ_OLD,
-	WRITE_NEW,
-	HOLD,
-	RESTORE_OLD
-};
-
-/*
- * A piece with more rows than a buffer can hold makes several passes from
- * plan_pass() on, all under the one lock.
- */
-struct rs_piece {
-	struct rs_task task;
-	u64 next_row; /* where this pass starts */
-	u64 excluded; /* members that could not be read, nor worked out */
-	u64 unread; /* members for the repair worker to make up for */
-	bool by_block; /* some rows have lost too much, so each pass is one block */
-	blk_opf_t flags;
-	enum stage stage;
-	bool has_parity; /* under HOLD: it has been worked out */
-	struct rs_workspace space;
-	struct rs_job jobs[];
-};
+/* A write with no more pages than this ends in the context of its last access. */
+#define FEW_PAGES 8
 
 static void plan_pass(struct rs_task *task);
-
-static struct rs_piece *piece_of(struct rs_task *task)
-{
-	return container_of(task, struct rs_piece, task);
-}
 
 size_t rs_piece_bytes(const struct rs_io *io)
 {
@@ -58,7 +31,7 @@ static void report_shares(struct rs_piece *piece)
 
 static void end_requests(struct rs_task *task)
 {
-	struct rs_piece *piece = piece_of(task);
+	struct rs_piece *piece = rs_piece_of(task);
 	struct rs_request *request = piece->space.cursor.request;
 	const u64 end = piece->space.sectors.end;
 
@@ -91,11 +64,11 @@ static void put_workspace(struct rs_piece *piece)
 
 static void end_pass(struct rs_piece *piece)
 {
-	piece->next_row = rs_plan_rows(&piece->space.plan).end;
+	piece->rest.start = rs_plan_rows(&piece->space.plan).end;
 	put_workspace(piece);
 	if (piece->by_block)
 		piece->excluded = 0;
-	if (piece->next_row < piece->task.rows.end)
+	if (piece->rest.start < piece->rest.end)
 		rs_task_hand_over(&piece->task, RS_WQ_PIECE, plan_pass);
 	else
 		finish(&piece->task, 0);
@@ -122,31 +95,37 @@ static void xor_after_reads(struct rs_piece *piece)
 static void send(struct rs_io_group *group, struct rs_member *member)
 {
 	struct rs_piece *piece = container_of(group, struct rs_piece, task.group);
-	enum stage stage = piece->stage;
+	enum rs_stage stage = piece->stage;
 
-	if (stage == HOLD) {
-		stage = group->jobs[member->index].resumed ? WRITE_NEW : READ_OLD;
+	if (stage == RS_HOLD) {
+		stage = group->jobs[member->index].resumed ? RS_WRITE_NEW : RS_READ_OLD;
 		/* A member that is being replaced is sent to twice. */
-		if (stage == WRITE_NEW && member->index == group->parity && !piece->has_parity) {
+		if (stage == RS_WRITE_NEW && member->index == group->parity && !piece->has_parity) {
 			piece->has_parity = true;
 			xor_after_reads(piece);
 		}
 	}
-	send_extents(piece, member, stage == WRITE_NEW,
-		     stage == READ_OLD ? REQ_OP_READ : REQ_OP_WRITE);
+	send_extents(piece, member, stage == RS_WRITE_NEW,
+		     stage == RS_READ_OLD ? REQ_OP_READ : REQ_OP_WRITE);
 }
 
 static void group_done(struct rs_io_group *group)
 {
-	rs_task_wake(container_of(group, struct rs_task, group));
+	struct rs_piece *piece = container_of(group, struct rs_piece, task.group);
+
+	if (piece->stage == RS_WRITE_NEW && piece->space.list.count <= FEW_PAGES &&
+	    !group->abandoned)
+		piece->task.next(&piece->task);
+	else
+		rs_task_wake(&piece->task);
 }
 
-static void submit(struct rs_piece *piece, enum stage stage, u64 members, rs_phase_fn next)
+static void submit(struct rs_piece *piece, enum rs_stage stage, u64 members, rs_phase_fn next)
 {
 	const struct rs_io *io = piece->task.io;
 	const struct rs_plan *plan = &piece->space.plan;
 	struct rs_io_group *group = &piece->task.group;
-	const bool urgent = stage == WRITE_NEW &&
+	const bool urgent = stage == RS_WRITE_NEW &&
 			    rs_plan_is_urgent(plan, rs_setting(io->base, RS_OPT_PARITY_SCHEDULE));
 
 	piece->stage = stage;
@@ -156,35 +135,60 @@ static void submit(struct rs_piece *piece, enum stage stage, u64 members, rs_pha
 		group->ioprio = IOPRIO_PRIO_VALUE(IOPRIO_CLASS_RT, IOPRIO_NORM);
 
 	rs_group_open(group);
-	if (stage == HOLD) {
+	if (stage == RS_HOLD) {
 		const u32 parity = rs_parity_member(&io->base->geo, plan->stripe);
 
 		rs_queue_add_held(group, members & ~BIT_ULL(parity), parity);
 	} else {
 		rs_group_add(group, members, urgent);
 	}
+	/* Only now, so that the mark goes to members that have nothing to do. */
+	if (stage == RS_READ_OLD && group->pre_reads && unlikely(piece->task.unmarked) &&
+	    rs_setting(io->base, RS_OPT_FAST_MARKS))
+		rs_metadata_mark(io->meta, piece->task.rows, NULL);
 	if (rs_group_close(group))
 		next(&piece->task);
 }
 
 static void written(struct rs_task *task)
 {
+	struct rs_piece *piece = rs_piece_of(task);
+	struct rs_workspace *space = &piece->space;
+
+	if (piece->caches && space->plan.method != RS_METHOD_FULL_STRIPE && !space->list.reserved &&
+	    !task->group.abandoned)
+		rs_workspace_keep(space, 0);
+	else
+		rs_stripe_cache_forget(&task->io->base->cache, rs_plan_rows(&space->plan));
 	rs_task_lap(task, RS_PHASE_WRITE);
-	end_pass(piece_of(task));
+	end_pass(piece);
+}
+
+static void write_marked(struct rs_task *task)
+{
+	struct rs_piece *piece = rs_piece_of(task);
+
+	/* The rows may not be marked, if the array failed while it waited for that. */
+	if (unlikely(READ_ONCE(task->io->members->failed))) {
+		put_workspace(piece);
+		finish(task, -EIO);
+		return;
+	}
+	submit(piece, RS_WRITE_NEW, piece->space.plan.write, written);
 }
 
 static void write_new(struct rs_task *task)
 {
-	struct rs_piece *piece = piece_of(task);
+	struct rs_piece *piece = rs_piece_of(task);
 
 	xor_after_reads(piece);
-	submit(piece, WRITE_NEW, piece->space.plan.write, written);
+	rs_task_mark(task, write_marked);
 }
 
 /* In the repair worker. */
 static void make_up_pre_reads(struct rs_task *task)
 {
-	struct rs_piece *piece = piece_of(task);
+	struct rs_piece *piece = rs_piece_of(task);
 	const u64 lost = rs_retry_pre_reads(&piece->space, piece->unread, task->group.id);
 
 	if (!lost) {
@@ -208,13 +212,13 @@ static void seek_repair(struct rs_task *task)
 		return;
 	}
 	/* The read may yet land, so plan again without its member, in other pages. */
-	put_workspace(piece_of(task));
+	put_workspace(rs_piece_of(task));
 	rs_task_hand_over(task, RS_WQ_PIECE, plan_pass);
 }
 
 static void pre_read(struct rs_task *task)
 {
-	struct rs_piece *piece = piece_of(task);
+	struct rs_piece *piece = rs_piece_of(task);
 
 	piece->unread = rs_group_failed_reads(&task->group);
 	if (unlikely(piece->unread))
@@ -225,7 +229,7 @@ static void pre_read(struct rs_task *task)
 
 static void held_update_done(struct rs_task *task)
 {
-	struct rs_piece *piece = piece_of(task);
+	struct rs_piece *piece = rs_piece_of(task);
 
 	piece->unread = rs_group_failed_reads(&task->group);
 	if (likely(!piece->unread)) {
@@ -233,14 +237,14 @@ static void held_update_done(struct rs_task *task)
 		return;
 	}
 	/* Members that could read have written.  The repair needs the stripe as it was. */
-	submit(piece, RESTORE_OLD,
+	submit(piece, RS_RESTORE_OLD,
 	       piece->space.plan.read & ~piece->unread & ~BIT_ULL(task->group.parity), seek_repair);
 }
 
 /* In the repair worker. */
 static void read_carefully(struct rs_task *task)
 {
-	struct rs_piece *piece = piece_of(task);
+	struct rs_piece *piece = rs_piece_of(task);
 	const bool served = rs_retry_read(piece->space.cursor, piece->space.sectors, piece->unread);
 
 	task->outcome.method = RS_METHOD_DEGRADED_READ;
@@ -250,7 +254,7 @@ static void read_carefully(struct rs_task *task)
 
 static void deliver(struct rs_task *task)
 {
-	struct rs_piece *piece = piece_of(task);
+	struct rs_piece *piece = rs_piece_of(task);
 
 	piece->unread = rs_group_failed_reads(&task->group);
 	if (unlikely(piece->unread)) {
@@ -266,29 +270,32 @@ static void deliver(struct rs_task *task)
 
 static void begin_accesses(struct rs_task *task)
 {
-	struct rs_piece *piece = piece_of(task);
+	struct rs_piece *piece = rs_piece_of(task);
 	const struct rs_plan *plan = &piece->space.plan;
 
 	rs_task_lap(task, RS_PHASE_XOR);
 	task->group.ioprio = piece->space.cursor.request->bio->bi_ioprio;
 	if (!piece->space.write) {
-		submit(piece, READ_OLD, plan->read, deliver);
+		submit(piece, RS_READ_OLD, plan->read, deliver);
 	} else if (!plan->read) {
 		rs_workspace_xor(&piece->space);
 		rs_task_lap(task, RS_PHASE_XOR);
-		submit(piece, WRITE_NEW, plan->write, written);
-	} else if (rs_plan_holds(plan, &task->io->base->geo,
-				 rs_setting(task->io->base, RS_OPT_PARITY_SCHEDULE))) {
-		submit(piece, HOLD, plan->read, held_update_done);
+		rs_task_mark(task, write_marked);
+	} else if (rs_plan_holds(plan, &task->io->base->geo, rs_setting(task->io->base, RS_OPT_PARITY_SCHEDULE))) {
+		submit(piece, RS_HOLD, plan->read, held_update_done);
 	} else {
-		submit(piece, READ_OLD, plan->read, pre_read);
+		const u64 hits = piece->caches ? rs_workspace_fetch(&piece->space) : 0;
+
+		if (hits)
+			task->outcome.cached = hweight64(hits);
+		submit(piece, RS_READ_OLD, plan->read & ~hits, pre_read);
 	}
 }
 
 /* In the starved worker. */
 static void await_memory(struct rs_task *task)
 {
-	rs_workspace_insist(&piece_of(task)->space);
+	rs_workspace_insist(&rs_piece_of(task)->space);
 	rs_task_hand_over(task, RS_WQ_PIECE, begin_accesses);
 }
 
@@ -319,7 +326,7 @@ static noinline bool plan_block(struct rs_piece *piece, struct rs_condition *con
 
 	/* The next row of the piece may lie beyond a gap. */
 	condition->unreadable = condition->absent;
-	condition->rows = (struct rs_span){ piece->next_row, piece->task.rows.end };
+	condition->rows = piece->rest;
 	if (!rs_plan_write(plan, geo, piece->space.sectors, condition))
 		return false;
 	condition->rows = rs_first_block(rs_plan_rows(plan));
@@ -343,6 +350,7 @@ static bool plan_write(struct rs_piece *piece)
 		.policy = rs_setting(io->base, RS_OPT_WRITE_POLICY),
 		.absent = rs_members_absent(io->members),
 		.parity_stale = !rs_metadata_is_consistent(io->meta, piece->task.rows),
+		.cached = piece->caches ? rs_tags_hold(&io->base->cache.tags, piece->rest) : 0,
 	};
 
 	if (unlikely(READ_ONCE(io->members->failed)))
@@ -371,7 +379,7 @@ static bool plan_read(struct rs_piece *piece)
 
 static void plan_pass(struct rs_task *task)
 {
-	struct rs_piece *piece = piece_of(task);
+	struct rs_piece *piece = rs_piece_of(task);
 
 	if (!piece->space.write) {
 		if (!plan_read(piece)) {
@@ -384,20 +392,65 @@ static void plan_pass(struct rs_task *task)
 	}
 
 	task->outcome.method = piece->space.plan.method;
-	rs_clip_to_pass(&piece->space.plan, piece->next_row);
+	rs_clip_to_pass(&piece->space.plan, piece->rest.start);
 	if (likely(rs_workspace_get(&piece->space)))
 		begin_accesses(task);
 	else
 		rs_task_hand_over(task, RS_WQ_STARVED, await_memory);
 }
 
-static void entered(struct rs_task *task)
+void rs_piece_serve(struct rs_task *task)
 {
-	piece_of(task)->next_row = task->rows.start;
-	plan_pass(task);
+	struct rs_piece *piece = rs_piece_of(task);
+	const struct rs_base *base = task->io->base;
+
+	piece->rest = piece->in_stream ? rs_touched_rows(&base->geo, piece->space.sectors) :
+					 task->rows;
+	if (piece->space.write && unlikely(task->unmarked) &&
+	    (!rs_setting(base, RS_OPT_FAST_MARKS) ||
+	     rs_setting(base, RS_OPT_PARITY_SCHEDULE) == RS_SCHEDULE_HOLD))
+		rs_task_mark(task, plan_pass);
+	else
+		plan_pass(task);
 }
 
-void rs_piece_start(const struct rs_cursor *cursor, struct rs_span sectors)
+static void prefetched(struct rs_task *task)
+{
+	struct rs_piece *piece = rs_piece_of(task);
+	const struct rs_plan *plan = &piece->space.plan;
+	const u64 unread = rs_group_failed_reads(&task->group);
+
+	/* A member that failed is asked again, and repaired, if the write needs it. */
+	if (!task->group.abandoned)
+		rs_workspace_keep(&piece->space, unread);
+	task->outcome.prefetched = hweight64(plan->read);
+	rs_counter_add(task->io->base->stats.mechanisms + RS_PREFETCH, 1,
+		       (u64)task->outcome.prefetched * task->io->base->geo.unit_sectors, 0, unread);
+	put_workspace(piece);
+	piece->space.write = true;
+	rs_task_lap(task, RS_PHASE_READ);
+	task->guarded(task);
+}
+
+bool rs_piece_prefetch(struct rs_piece *piece, rs_phase_fn next)
+{
+	struct rs_workspace *space = &piece->space;
+	struct rs_io *io = piece->task.io;
+
+	if (!rs_plan_prefetch(&space->plan, &io->base->geo, &io->base->cache.tags, space->sectors,
+			      rs_members_unreadable(io->members, piece->task.rows)))
+		return false;
+	space->write = false;
+	if (!rs_workspace_get(space)) {
+		space->write = true;
+		return false;
+	}
+	piece->task.guarded = next;
+	submit(piece, RS_READ_OLD, space->plan.read, prefetched);
+	return true;
+}
+
+struct rs_piece *rs_piece_new(const struct rs_cursor *cursor, struct rs_span sectors)
 {
 	const struct rs_request *lead = cursor->request;
 	struct rs_piece *piece = mempool_alloc(&lead->io->pieces, GFP_NOIO);
@@ -417,11 +470,13 @@ void rs_piece_start(const struct rs_cursor *cursor, struct rs_span sectors)
 
 	piece->excluded = 0;
 	piece->by_block = false;
+	piece->caches = write && lead->io->base->cache.tags.slots &&
+			!rs_writes_by_the_book(lead->io->base->settings);
 	piece->unread = lead->failed_reads;
 	piece->flags = lead->bio->bi_opf & RS_PASSED_FLAGS;
 	piece->space.io = lead->io;
 	piece->space.cursor = *cursor;
 	piece->space.sectors = sectors;
 	piece->space.write = write;
-	rs_task_enter(task, sectors, write, entered);
+	return piece;
 }

@@ -17,6 +17,7 @@ void rs_task_init(struct rs_task *task, struct rs_io *io, u64 id, u16 ioprio, st
 
 	INIT_WORK(&task->waiter.work, run_next_phase);
 	task->io = io;
+	task->lock.range.kind = 0;
 	group->members = io->members;
 	group->jobs = io->members->queues ? jobs : NULL;
 	group->id = id;
@@ -35,7 +36,22 @@ void rs_task_init(struct rs_task *task, struct rs_io *io, u64 id, u16 ioprio, st
 static void marked(struct rs_task *task)
 {
 	rs_task_lap(task, RS_PHASE_BITMAP);
+	task->unmarked = false;
 	task->guarded(task);
+}
+
+void rs_task_mark(struct rs_task *task, rs_phase_fn next)
+{
+	struct rs_metadata *meta = task->io->meta;
+
+	/* As this task is a writer of its regions, a mark that is there stays. */
+	if (likely(!task->unmarked) || rs_bitmap_is_marked(&meta->bitmap, task->rows)) {
+		next(task);
+		return;
+	}
+	task->guarded = next;
+	task->next = marked;
+	rs_metadata_mark(meta, task->rows, &task->waiter);
 }
 
 static void locked(struct rs_task *task)
@@ -45,11 +61,7 @@ static void locked(struct rs_task *task)
 	rs_task_lap(task, RS_PHASE_LOCK);
 	if (!task->lock.range.shared) {
 		rs_metadata_before_write(io->meta);
-		if (!rs_bitmap_start_write(&io->meta->bitmap, task->rows)) {
-			task->next = marked;
-			rs_metadata_mark(io->meta, task->rows, &task->waiter);
-			return;
-		}
+		task->unmarked = !rs_bitmap_start_write(&io->meta->bitmap, task->rows);
 	}
 	task->guarded(task);
 }
@@ -104,16 +116,28 @@ static noinline void trace_stripes(struct rs_task *task, u64 id, struct rs_span 
 {
 	const struct rs_io *io = task->io;
 	const u64 slowest = task->group.slowest;
+	struct rs_outcome outcome = task->outcome;
+	s64 excess_ns = -latency_ns;
 
-	task->outcome.slowest_ns = slowest / RS_MAX_MEMBERS;
-	task->outcome.slowest_member = slowest ? (int)(slowest % RS_MAX_MEMBERS) : -1;
+	outcome.slowest_ns = slowest / RS_MAX_MEMBERS;
+	outcome.slowest_member = slowest ? (int)(slowest % RS_MAX_MEMBERS) : -1;
+
+	/* A write that was taken over arrived during the first phases. */
+	for (u32 phase = 0; phase < RS_PHASES; phase++)
+		excess_ns += outcome.phase_ns[phase];
+	for (u32 phase = 0; phase < RS_PHASES && excess_ns > 0; phase++) {
+		const u64 cut_ns = min_t(u64, excess_ns, outcome.phase_ns[phase]);
+
+		outcome.phase_ns[phase] -= cut_ns;
+		excess_ns -= cut_ns;
+	}
 
 	while (sectors.start < sectors.end) {
 		const u64 stripe = sectors.start / io->base->geo.stripe_sectors;
 		const u64 end = min(sectors.end, (stripe + 1) * io->base->geo.stripe_sectors);
 
 		trace_raidsim_stripe_done(io->base->devt, id, stripe, end - sectors.start,
-					  latency_ns, &task->outcome);
+					  latency_ns, &outcome);
 		sectors.start = end;
 	}
 }

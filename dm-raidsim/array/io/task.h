@@ -19,10 +19,11 @@ struct rs_task {
 	struct rs_io *io;
 	struct rs_waiter waiter;
 	rs_phase_fn next;
-	rs_phase_fn guarded; /* what follows rs_task_enter() or rs_task_leave() */
+	rs_phase_fn guarded; /* what follows rs_task_enter(), _mark() or _leave() */
 
 	struct rs_lock lock;
 	struct rs_span rows;
+	bool unmarked; /* in the bitmap, so it may not write yet */
 	struct rs_io_group group;
 
 	struct rs_outcome outcome;
@@ -56,12 +57,15 @@ static inline void rs_task_hand_over(struct rs_task *task, enum rs_workqueue wq,
 void rs_task_init(struct rs_task *task, struct rs_io *io, u64 id, u16 ioprio, struct rs_job *jobs);
 
 /*
- * Locks @sectors and, for a write, marks them in the bitmap.  Sets task->rows.
- * It never sleeps, and @next runs in the caller's context or in a worker.
+ * Locks @sectors, and sets task->rows.  It never sleeps, and @next runs in the
+ * caller's context or in a worker.
  */
 void rs_task_enter(struct rs_task *task, struct rs_span sectors, bool write, rs_phase_fn next);
 
-/* Undoes that, for a write only once the metadata is up to date.  Works in any context. */
+/* Goes on once the rows may be written, or the array has failed. */
+void rs_task_mark(struct rs_task *task, rs_phase_fn next);
+
+/* Undoes both, for a write only once the metadata is up to date.  Works in any context. */
 void rs_task_leave(struct rs_task *task, rs_phase_fn next);
 
 /* Waits as rs_task_leave() does, for a task that entered nothing. */

@@ -334,3 +334,55 @@ void rs_workspace_deliver(struct rs_workspace *space)
 					  space->old_strip[chunk.index],
 				  chunk.rows, &chunk.cursor);
 }
+
+/* Returns the sectors, or 0 if some are not there. */
+static u32 fetch_strip(struct rs_workspace *space, u32 index)
+{
+	u32 sectors = 0;
+
+	for (struct rs_span rows = {}; rs_plan_next_extent(&space->plan, index, false, &rows);) {
+		if (!rs_stripe_cache_fetch(&space->io->base->cache, index, rows, &space->buffer,
+				    space->old_strip[index]))
+			return 0;
+		sectors += rows.end - rows.start;
+	}
+	return sectors;
+}
+
+u64 rs_workspace_fetch(struct rs_workspace *space)
+{
+	struct rs_base *base = space->io->base;
+	u64 hits = 0;
+
+	for (u64 rest = rs_tags_may_serve(&base->cache.tags, &space->plan); rest;) {
+		const u32 index = rs_pop_member(&rest);
+		const u32 sectors = fetch_strip(space, index);
+
+		if (sectors) {
+			hits |= BIT_ULL(index);
+			rs_counter_add(base->stats.mechanisms + RS_CACHE_HIT, 1, sectors, 0, false);
+		}
+	}
+	return hits;
+}
+
+void rs_workspace_keep(struct rs_workspace *space, u64 unread)
+{
+	struct rs_base *base = space->io->base;
+	const struct rs_stripe_cache_offer offer = {
+		.buffer = &space->buffer,
+		.strips = space->write ? space->new_strip : space->old_strip,
+		.pool = &space->io->pages,
+		.list = &space->list,
+	};
+
+	for (u32 i = 0; i < space->plan.nr_bands; i++) {
+		const struct rs_band *band = &space->plan.bands[i];
+
+		if (space->write)
+			rs_stripe_cache_store(&base->cache, &offer, band->rows, band->write,
+				       rs_band_skips(&base->geo, &space->plan, band));
+		else
+			rs_stripe_cache_store(&base->cache, &offer, band->rows, band->read & ~unread, 0);
+	}
+}

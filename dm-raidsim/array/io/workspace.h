@@ -46,4 +46,10 @@ void rs_workspace_xor(struct rs_workspace *space);
 /* Copies the data of a read to its caller. */
 void rs_workspace_deliver(struct rs_workspace *space);
 
+/* Fills old strips from the stripe cache.  Returns the members that need not be read. */
+u64 rs_workspace_fetch(struct rs_workspace *space);
+
+/* Hands the stripe cache what was written, or else what was read but for @unread. */
+void rs_workspace_keep(struct rs_workspace *space, u64 unread);
+
 #endif

@@ -36,6 +36,19 @@ static struct rs_access *access_of(struct bio *bio)
 	return &container_of(bio, struct padded_bio, bio)->access;
 }
 
+u64 rs_accesses_busy(const struct rs_members *members, u64 mask)
+{
+	u64 busy = 0;
+
+	while (mask) {
+		const u32 index = rs_pop_member(&mask);
+
+		if (!list_empty(&rs_members_at(members, index)->accesses))
+			busy |= BIT_ULL(index);
+	}
+	return busy;
+}
+
 void rs_group_add(struct rs_io_group *group, u64 mask, bool urgent)
 {
 	while (mask) {

@@ -4,6 +4,8 @@
 #include "array/base/pages.h"
 #include "bitmap.h"
 
+#define MAX_REGIONS_AHEAD 8
+
 static_assert(BITS_PER_LONG == 64, "a word of a bitmap is stored as one __le64");
 
 int rs_bitmap_init(struct rs_bitmap *bitmap, const struct rs_base *base)
@@ -58,6 +60,14 @@ void rs_bitmap_end_write(struct rs_bitmap *bitmap, struct rs_span rows)
 			atomic_dec(&bitmap->writers[region]);
 }
 
+bool rs_bitmap_is_marked(const struct rs_bitmap *bitmap, struct rs_span rows)
+{
+	rs_for_each_region(region, bitmap, rows)
+		if (!test_bit(region, bitmap->marked))
+			return false;
+	return true;
+}
+
 bool rs_bitmap_any_suspect(const struct rs_bitmap *bitmap, struct rs_span rows)
 {
 	rs_for_each_region(region, bitmap, rows)
@@ -82,10 +92,15 @@ void rs_bitmap_set_suspects(struct rs_bitmap *bitmap, const unsigned long *regio
 	bitmap->nr_suspect = bitmap_weight(bitmap->suspect, bitmap->regions);
 }
 
-void rs_bitmap_want(struct rs_bitmap *bitmap, struct rs_span rows)
+void rs_bitmap_want(struct rs_bitmap *bitmap, struct rs_span rows, bool ahead)
 {
-	rs_for_each_region(region, bitmap, rows)
-		__set_bit(region, bitmap->wanted);
+	const u32 first = rows.start >> bitmap->shift, end = ((rows.end - 1) >> bitmap->shift) + 1;
+	u32 behind = 0;
+
+	while (ahead && behind < min_t(u32, first, 2 * MAX_REGIONS_AHEAD) &&
+	       test_bit(first - behind - 1, bitmap->marked))
+		behind++;
+	bitmap_set(bitmap->wanted, first, min(end + behind / 2, bitmap->regions) - first);
 }
 
 bool rs_bitmap_collect(struct rs_bitmap *bitmap)

@@ -19,7 +19,7 @@ struct rs_bitmap {
 	DECLARE_BITMAP(touched, RS_BITMAP_BITS); /* written since the last sweep */
 
 	/* Written by the metadata worker alone. */
-	DECLARE_BITMAP(marked, RS_BITMAP_BITS); /* on every member, and to stay there */
+	DECLARE_BITMAP(marked, RS_BITMAP_BITS); /* on enough members, and to stay there */
 	DECLARE_BITMAP(image, RS_BITMAP_BITS);
 	DECLARE_BITMAP(idle, RS_BITMAP_BITS); /* this sweep clears them, unless they are wanted */
 	DECLARE_BITMAP(missed, RS_BITMAP_BITS); /* cleared since a member was last in sync */
@@ -40,6 +40,7 @@ void rs_bitmap_destroy(struct rs_bitmap *bitmap);
 bool rs_bitmap_start_write(struct rs_bitmap *bitmap, struct rs_span rows);
 void rs_bitmap_end_write(struct rs_bitmap *bitmap, struct rs_span rows);
 
+bool rs_bitmap_is_marked(const struct rs_bitmap *bitmap, struct rs_span rows);
 bool rs_bitmap_any_suspect(const struct rs_bitmap *bitmap, struct rs_span rows);
 
 /* Adds a member's bitmap to a set of regions, or all regions if it is NULL. */
@@ -48,7 +49,8 @@ void rs_bitmap_decode(const struct rs_bitmap *bitmap, const __le64 *raw, unsigne
 /* These need the members' lock. */
 /* Before the array starts: these regions stay marked until they are resynced. */
 void rs_bitmap_set_suspects(struct rs_bitmap *bitmap, const unsigned long *regions);
-void rs_bitmap_want(struct rs_bitmap *bitmap, struct rs_span rows);
+/* With @ahead, a write that follows marked regions also wants some of those after it. */
+void rs_bitmap_want(struct rs_bitmap *bitmap, struct rs_span rows, bool ahead);
 /* Moves what is wanted to the image.  Returns whether that has to be written. */
 bool rs_bitmap_collect(struct rs_bitmap *bitmap);
 void rs_bitmap_resynced(struct rs_bitmap *bitmap, u32 region);

@@ -44,8 +44,12 @@ void rs_metadata_mark(struct rs_metadata *meta, struct rs_span rows, struct rs_w
 	unsigned long flags;
 
 	spin_lock_irqsave(&meta->members->lock, flags);
-	rs_bitmap_want(&meta->bitmap, rows);
-	list_add_tail(&waiter->link, &meta->waiters);
+	rs_bitmap_want(&meta->bitmap, rows,
+		       rs_setting(meta->base, RS_OPT_FAST_MARKS) && !meta->members->incomplete);
+	if (waiter) {
+		waiter->rows = rows;
+		list_add_tail(&waiter->link, &meta->waiters);
+	}
 	kick(meta);
 	spin_unlock_irqrestore(&meta->members->lock, flags);
 }
@@ -62,6 +66,7 @@ bool rs_metadata_is_current(struct rs_metadata *meta, struct rs_waiter *waiter)
 	spin_lock_irqsave(&meta->members->lock, flags);
 	needed = meta->members->commit_needed;
 	if (needed) {
+		waiter->rows.end = 0;
 		list_add_tail(&waiter->link, &meta->waiters);
 		kick(meta);
 	}
@@ -98,15 +103,18 @@ static void send_super(struct rs_io_group *group, struct rs_member *member)
 		   member->super_page);
 }
 
+static void send_to(struct rs_metadata *meta, u64 members,
+		    void (*send)(struct rs_io_group *, struct rs_member *))
+{
+	meta->io.group.send = send;
+	rs_group_add(&meta->io.group, members & ~rs_members_absent(meta->members), false);
+	rs_waited_group_finish(&meta->io);
+}
+
 static void send_to_all(struct rs_metadata *meta,
 			void (*send)(struct rs_io_group *, struct rs_member *))
 {
-	struct rs_waited_group *io = &meta->io;
-
-	io->group.send = send;
-	rs_group_add(&io->group, meta->base->geo.everyone & ~rs_members_absent(meta->members),
-		     false);
-	rs_waited_group_finish(io);
+	send_to(meta, meta->base->geo.everyone, send);
 }
 
 static void write_regions(struct rs_metadata *meta, const unsigned long *regions, u32 sector,
@@ -146,6 +154,35 @@ static bool overtaken(struct rs_metadata *meta)
 	changed = meta->members->dirty || meta->members->failed;
 	spin_unlock_irq(&meta->members->lock);
 	return changed;
+}
+
+/* With parity, a mark has to outlast only as many more losses as the array would. */
+static u64 pick_markers(const struct rs_metadata *meta)
+{
+	const struct rs_geometry *geo = &meta->base->geo;
+	const u64 complete = geo->everyone & ~meta->members->incomplete;
+
+	if (!geo->parities || !rs_setting(meta->base, RS_OPT_FAST_MARKS))
+		return geo->everyone;
+	return rs_pick_members(complete, geo->parities + 1 - hweight64(meta->members->incomplete),
+			       rs_accesses_busy(meta->members, complete), meta->markers);
+}
+
+static void write_marks(struct rs_metadata *meta)
+{
+	const u64 start_ns = rs_clock_ns();
+
+	rs_bitmap_encode(&meta->bitmap, meta->bitmap.image);
+	meta->bitmap_flags = 0;
+	meta->bitmap_sector = RS_BITMAP_SECTOR;
+	send_to(meta, meta->markers, send_bitmap);
+	/* One of them may have failed, which is not yet on record. */
+	if (overtaken(meta))
+		send_to_all(meta, send_bitmap);
+	rs_bitmap_publish(&meta->bitmap);
+	rs_counter_add(meta->base->stats.mechanisms + RS_MARK, 1,
+		       hweight64(meta->markers) * (RS_BITMAP_BYTES >> SECTOR_SHIFT),
+		       rs_clock_ns() - start_ns, false);
 }
 
 /*
@@ -195,9 +232,14 @@ static void write_round(struct rs_metadata *meta, bool due) __must_hold(&meta->m
 		meta->snapshot = *states;
 	}
 
+	if (marks)
+		meta->markers = pick_markers(meta);
+
 	spin_unlock_irq(&members->lock);
-	if (flushes || marks)
-		write_bitmap(meta, flushes ? REQ_PREFLUSH : 0);
+	if (flushes)
+		write_bitmap(meta, REQ_PREFLUSH);
+	else if (marks)
+		write_marks(meta);
 	if (flushes && meta->snapshot.missed_since)
 		write_regions(meta, meta->bitmap.missed, RS_MISSED_SECTOR, 0);
 	settled = commits && write_snapshot(meta, newcomer);
@@ -232,6 +274,11 @@ static void commit(struct rs_metadata *meta, bool due)
 			break;
 		write_round(meta, due);
 	} while (meta->members->dirty);
+
+	/* A write asks for its mark early, and may have come to wait for it during this round. */
+	list_for_each_entry_safe(waiter, next, &meta->waiters, link)
+		if (waiter->rows.end && rs_bitmap_is_marked(&meta->bitmap, waiter->rows))
+			list_move_tail(&waiter->link, &served);
 
 	if (meta->open) /* Pairs with rs_metadata_is_current(). */
 		smp_store_release(&meta->members->commit_needed, false);

@@ -32,6 +32,7 @@ struct rs_metadata {
 	u32 step; /* 0 for each member's older superblock, then 1 for its other */
 	blk_opf_t bitmap_flags;
 	u32 bitmap_sector;
+	u64 markers; /* the members that took the last marks */
 };
 
 int rs_metadata_init(struct rs_metadata *meta, struct rs_members *members);
@@ -50,7 +51,7 @@ void rs_metadata_review(struct rs_metadata *meta);
 
 /* The rest work in any context. */
 void rs_metadata_before_write(struct rs_metadata *meta);
-/* Wakes @waiter once @rows are marked on disk, or the array has failed. */
+/* Has @rows marked on disk.  Wakes @waiter, if any, once they are or the array has failed. */
 void rs_metadata_mark(struct rs_metadata *meta, struct rs_span rows, struct rs_waiter *waiter);
 /* If this returns false, it wakes @waiter when that has changed. */
 bool rs_metadata_is_current(struct rs_metadata *meta, struct rs_waiter *waiter);

@@ -37,6 +37,8 @@ u64 rs_sync_buffer_read(struct rs_sync_buffer *buffer, u64 members, struct rs_sp
 static inline void rs_sync_buffer_send(struct rs_sync_buffer *buffer, u32 strip,
 				       struct rs_span rows, struct rs_member *member, blk_opf_t opf)
 {
+	if (op_is_write(opf))
+		rs_stripe_cache_forget(&buffer->meta->base->cache, rows);
 	do {
 		rs_access_send_strip(&buffer->stripe, strip, rows, &buffer->io.group, member, opf);
 		member = rs_member_successor(member);

@@ -19,6 +19,8 @@ struct rs_range {
 	/* Set by the owner. */
 	struct rs_span span;
 	bool shared;
+	u32 kind; /* writes of one kind may be combined; 0 for any other range */
+	struct rs_span sectors; /* of such a write */
 
 	struct rs_claim {
 		struct rs_claim *younger, **link;
@@ -88,6 +90,23 @@ static inline void rs_claim_withdraw(struct rs_claim *claim,
 	for (struct rs_claim *other = claim->younger; other; other = other->younger)
 		if (rs_ranges_conflict(other->range, claim->range) && !--other->blockers)
 			freed(other->range, context);
+}
+
+/*
+ * Finds the write that continues a @held one, and waits for nothing else and for no
+ * other rows.  Its claim is to be withdrawn, which frees nobody.  Both have one bucket.
+ */
+static inline struct rs_range *rs_claim_find_sequel(const struct rs_range *held)
+{
+	for (const struct rs_claim *other = held->claims[0].younger; other; other = other->younger) {
+		struct rs_range *range = other->range;
+
+		if (range->kind == held->kind && other->blockers == 1 &&
+		    range->sectors.start == held->sectors.end &&
+		    range->span.start >= held->span.start && range->span.end <= held->span.end)
+			return range;
+	}
+	return NULL;
 }
 
 #endif

@@ -120,6 +120,19 @@ bool rs_survives(const struct rs_geometry *geo, u64 lost)
 	return true;
 }
 
+u64 rs_pick_members(u64 candidates, u32 count, u64 busy, u64 last)
+{
+	/* Busy members take turns. */
+	const u64 later = last ? ~((last ^ (last - 1)) | last) : U64_MAX;
+	const u64 choices[] = { ~busy & last, ~busy, later, U64_MAX };
+	u64 picked = 0;
+
+	for (u32 i = 0; i < ARRAY_SIZE(choices); i++)
+		for (u64 rest = candidates & choices[i] & ~picked; rest && count; count--)
+			picked |= BIT_ULL(rs_pop_member(&rest));
+	return picked;
+}
+
 u64 rs_touched_members(const struct rs_geometry *geo, struct rs_span sectors)
 {
 	struct rs_place at = rs_locate(geo, sectors.start);

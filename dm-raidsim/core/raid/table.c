@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "table.h"
 
-#include "core/quantity.h"
-
 static const char *const switch_names[] = { "off", "on" };
 
 #define CHOICES(names) .choices = (names), .nr_choices = ARRAY_SIZE(names)
@@ -55,7 +53,26 @@ const struct rs_option_info rs_options[RS_OPTIONS] = {
 	[RS_OPT_SYNC_RATE] = {
 		.name = "sync_rate",
 		.limit = 1ULL << 40,
+		.unit = RS_UNIT_BANDWIDTH,
 		.bad_value = "sync_rate must be a size, such as 50M, of at most 1T",
+		.live = true,
+	},
+	[RS_OPT_WRITE_COMBINE] = {
+		.name = "write_combine",
+		CHOICES(switch_names),
+		.bad_value = "write_combine must be on or off",
+		.live = true,
+	},
+	[RS_OPT_STRIPE_CACHE] = {
+		.name = "stripe_cache",
+		.limit = RS_MAX_CACHE_BYTES,
+		.unit = RS_UNIT_BYTES,
+		.bad_value = "stripe_cache must be a size, such as 16M, of at most 1G",
+	},
+	[RS_OPT_FAST_MARKS] = {
+		.name = "fast_marks",
+		CHOICES(switch_names),
+		.bad_value = "fast_marks must be on or off",
 		.live = true,
 	},
 	[RS_OPT_SPARE] = { .name = "spare", .bad_value = "spare needs a device" },
@@ -121,13 +138,12 @@ const char *rs_option_parse(const struct rs_geometry *geo, enum rs_option option
 			    u64 *value)
 {
 	const struct rs_option_info *info = &rs_options[option];
-	const enum rs_unit unit = option == RS_OPT_SYNC_RATE ? RS_UNIT_BANDWIDTH : RS_UNIT_COUNT;
 
 	if (info->choices) {
 		*value = find_name(info->choices, info->nr_choices, text);
 		if (*value == info->nr_choices)
 			return info->bad_value;
-	} else if (info->limit && (!rs_quantity_parse(text, unit, value) || *value > info->limit)) {
+	} else if (info->limit && (!rs_quantity_parse(text, info->unit, value) || *value > info->limit)) {
 		return info->bad_value;
 	}
 	return check_level(geo, option);
@@ -231,6 +247,9 @@ const char *rs_table_parse(struct rs_table *table, u32 argc, const char *const a
 
 	table->value[RS_OPT_WRITE_COPY] = table->geo.parities > 0;
 	table->value[RS_OPT_WRITE_MERGE] = true;
+	table->value[RS_OPT_WRITE_COMBINE] = true;
+	table->value[RS_OPT_STRIPE_CACHE] = RS_DEFAULT_CACHE_BYTES;
+	table->value[RS_OPT_FAST_MARKS] = true;
 	if (argc > members)
 		error = parse_options(table, argc - members, argv + members);
 	return error ? error : check_options(table);

@@ -9,12 +9,15 @@
 #ifndef RS_CORE_TABLE_H
 #define RS_CORE_TABLE_H
 
+#include "core/quantity.h"
 #include "hostq.h"
 #include "plan.h"
 #include "route.h"
 
 #define RS_MAX_SPARES 16
 #define RS_MAX_QUEUE_DEPTH 4096
+#define RS_DEFAULT_CACHE_BYTES (16ULL << 20)
+#define RS_MAX_CACHE_BYTES (1ULL << 30)
 
 /* In the order in which a table line prints them. */
 enum rs_option {
@@ -28,6 +31,9 @@ enum rs_option {
 	RS_OPT_QUEUE_DEPTH,
 	RS_OPT_PARITY_SCHEDULE,
 	RS_OPT_SYNC_RATE,
+	RS_OPT_WRITE_COMBINE,
+	RS_OPT_STRIPE_CACHE,
+	RS_OPT_FAST_MARKS,
 	RS_SETTINGS,
 
 	/* These ask for something to be done, and are not printed as given. */
@@ -46,6 +52,7 @@ struct rs_option_info {
 	const char *const *choices; /* NULL for a number, or a word that stands alone */
 	const char *bad_value; /* NULL if it takes none */
 	u64 limit; /* of a number */
+	enum rs_unit unit;
 	u32 nr_choices;
 	bool live; /* a message can change it */
 };
