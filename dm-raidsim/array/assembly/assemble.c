@@ -3,6 +3,7 @@
 #include <linux/slab.h>
 
 #include "assemble.h"
+#include "consistency.h"
 #include "identify.h"
 
 static void take_role(struct rs_draft *draft, u32 i, u32 role)
@@ -175,6 +176,10 @@ static void clear(struct rs_draft *draft)
 	draft->inherits = false;
 	draft->formats = false;
 	draft->grows = false;
+	draft->switches = false;
+	draft->replays = false;
+	draft->loses_log = false;
+	draft->harmless = false;
 	draft->assigned = 0;
 	draft->culprit = NULL;
 	memset(&draft->record, 0, sizeof(draft->record));
@@ -298,12 +303,57 @@ static void install(const struct rs_draft *draft, struct rs_sync *sync)
 	bitmap_copy(bitmap->missed, draft->missed, RS_BITMAP_BITS);
 	bitmap_copy(bitmap->behind, draft->behind, RS_BITMAP_BITS);
 	members->suspect = bitmap->nr_suspect;
+	bitmap->harmless = draft->harmless;
+	sync->base->settings[RS_OPT_CONSISTENCY] = !!draft->record.states.log_id;
+	if (draft->record.states.log_id)
+		sync->base->settings_given |= BIT(RS_OPT_CONSISTENCY);
 	rs_members_install(members, &draft->record, draft->placements);
 
 	/* A saved table may say force when there is no need to trust suspect parity. */
 	bitmap->forced = old && old->forced;
 	if (draft->force && write_hole_forbids(draft, sync))
 		bitmap->forced = true;
+	spin_unlock_irq(&members->lock);
+}
+
+/* The log is read from the members, so those are installed first. */
+static const char *install_with_log(struct rs_assembly *assembly)
+{
+	struct rs_draft *draft = assembly->draft;
+	const char *refusal;
+
+	install(draft, assembly->entry.sync);
+	refusal = rs_consistency_read_log(draft, assembly->log);
+	if (refusal)
+		return refusal;
+
+	draft->kept_consistency = rs_consistency_switch(draft, assembly->log);
+	assembly->log->id = draft->record.states.log_id;
+	if (assembly->log->id && rs_setting(draft->base, RS_OPT_PARITY_SCHEDULE) == RS_SCHEDULE_HOLD)
+		return "parity_schedule hold writes before it can log; use consistency bitmap";
+	if (assembly->log->id && rs_log_allocate(assembly->log))
+		return "Cannot allocate the log";
+	install(draft, assembly->entry.sync);
+	return NULL;
+}
+
+/* If that fails, a start with other members may yet get it right. */
+static void replay(struct rs_assembly *assembly)
+{
+	struct rs_members *members = assembly->entry.sync->members;
+
+	rs_metadata_open(assembly->log->meta);
+	if (rs_replay_run(&assembly->draft->replay)) {
+		spin_lock_irq(&members->lock);
+		members->record.unreplayed = false;
+		spin_unlock_irq(&members->lock);
+		return;
+	}
+	DMERR("%s: the log cannot be replayed", rs_name(members->base));
+	spin_lock_irq(&members->lock);
+	members->record.broken = members->base->geo.everyone & ~members->absent;
+	members->record.unsafe_rows = (struct rs_span){ 0, RS_ALL_ROWS };
+	rs_members_refresh(members, "the log cannot be replayed");
 	spin_unlock_irq(&members->lock);
 }
 
@@ -334,13 +384,16 @@ static int refuse(const struct rs_base *base, const struct rs_member *culprit, i
 
 static void free_draft(struct rs_assembly *assembly)
 {
-	if (assembly->draft && assembly->draft->scratch)
+	if (!assembly->draft)
+		return;
+	if (assembly->draft->scratch)
 		__free_page(assembly->draft->scratch);
+	rs_replay_destroy(&assembly->draft->replay);
 	kvfree(assembly->draft);
 	assembly->draft = NULL;
 }
 
-int rs_assembly_check(struct rs_assembly *assembly, struct rs_sync *sync,
+int rs_assembly_check(struct rs_assembly *assembly, struct rs_sync *sync, struct rs_log *log,
 		      const struct rs_table *table)
 {
 	const struct rs_member *taken = rs_registry_add(&assembly->entry, sync);
@@ -374,12 +427,13 @@ int rs_assembly_check(struct rs_assembly *assembly, struct rs_sync *sync,
 	draft->force = table->value[RS_OPT_FORCE];
 	draft->grow = table->value[RS_OPT_GROW];
 	draft->catch_up = table->value[RS_OPT_CATCH_UP];
+	draft->consistency = table->given & BIT(RS_OPT_CONSISTENCY) ?
+				     table->value[RS_OPT_CONSISTENCY] :
+				     RS_CONSISTENCIES;
+	assembly->log = log;
 
-	refusal = decide(draft, &sync->meta->bitmap);
-	if (!refusal) {
-		install(draft, sync);
-		refusal = check_losses(draft, sync);
-	}
+	refusal = decide(draft, &sync->meta->bitmap) ?: install_with_log(assembly);
+	refusal = refusal ?: check_losses(draft, sync) ?: draft->kept_consistency;
 	return refusal ? refuse(sync->base, draft->culprit, -EINVAL, refusal) : 0;
 }
 
@@ -392,7 +446,7 @@ void rs_assembly_start(struct rs_assembly *assembly)
 	if (!draft)
 		return;
 
-	refusal = decide(draft, &sync->meta->bitmap);
+	refusal = decide(draft, &sync->meta->bitmap) ?: install_with_log(assembly);
 	if (refusal) {
 		DMERR("%s: the devices changed after the table was loaded: %s", rs_name(sync->base),
 		      refusal);
@@ -400,16 +454,24 @@ void rs_assembly_start(struct rs_assembly *assembly)
 		draft->identity = sync->meta->identity;
 		rs_for_each_device(i, draft)
 			draft->placements[i].failed = true;
+		install(draft, sync);
+	} else if (draft->kept_consistency) {
+		DMERR("%s: %s", rs_name(sync->base), draft->kept_consistency);
+	} else if (draft->loses_log) {
+		DMERR("%s: the log is damaged; resyncing everything, with consistency bitmap",
+		      rs_name(sync->base));
 	}
-	install(draft, sync);
 
 	rs_registry_start(&assembly->entry);
 	spin_lock_irq(&sync->members->lock);
-	if (draft->formats || draft->grows || draft->assigned ||
+	if (draft->formats || draft->grows || draft->assigned || draft->switches ||
+	    draft->loses_log ||
 	    (draft->inherits && draft->handover.dirty))
 		rs_members_need_commit(sync->members);
 	rs_members_introduce(sync->members);
 	spin_unlock_irq(&sync->members->lock);
+	if (draft->replays)
+		replay(assembly);
 	free_draft(assembly);
 }
 

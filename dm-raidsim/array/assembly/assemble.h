@@ -7,16 +7,18 @@
 #ifndef RS_ARRAY_ASSEMBLE_H
 #define RS_ARRAY_ASSEMBLE_H
 
+#include "array/metadata/log.h"
 #include "registry.h"
 
 /* Device-mapper's callbacks, which alone use this, take turns. */
 struct rs_assembly {
 	struct rs_registration entry;
+	struct rs_log *log;
 	struct rs_draft *draft; /* until the array has started */
 };
 
 /* On failure, sets ti->error. */
-int rs_assembly_check(struct rs_assembly *assembly, struct rs_sync *sync,
+int rs_assembly_check(struct rs_assembly *assembly, struct rs_sync *sync, struct rs_log *log,
 		      const struct rs_table *table);
 
 /* Cannot refuse: if the devices have changed for the worse, the array starts failed. */

@@ -4,6 +4,7 @@
 #define RS_ARRAY_DRAFT_H
 
 #include "array/metadata/label.h"
+#include "array/metadata/replay.h"
 #include "registry.h"
 
 /* The role of a device that fills none. */
@@ -14,12 +15,18 @@ struct rs_draft {
 	struct rs_member *devices;
 	u32 nr_devices;
 	bool format, assume_clean, force, grow, catch_up; /* as the table said */
+	enum rs_consistency consistency; /* or RS_CONSISTENCIES, if it did not say */
 	struct page *scratch;
 
 	/* The rest is worked out afresh each time. */
 	bool inherits;
 	bool formats;
 	bool grows;
+	bool switches; /* the log on or off */
+	const char *kept_consistency; /* why it does not */
+	bool replays, loses_log;
+	bool harmless; /* as in struct rs_bitmap */
+	struct rs_replay replay;
 	u64 assigned; /* roles that were given to a device to be rebuilt in */
 	const struct rs_member *culprit; /* of a refusal, if one device is */
 	struct rs_handover handover;

@@ -10,7 +10,7 @@ static const struct {
 	[RS_WQ_SYNC] = { "sync", true },       [RS_WQ_BATCH] = { "batch", false },
 	[RS_WQ_STARVED] = { "starved", true }, [RS_WQ_REPAIR] = { "repair", true },
 	[RS_WQ_META] = { "meta", true },       [RS_WQ_PIECE] = { "piece", false },
-	[RS_WQ_QUEUE] = { "queue", false },
+	[RS_WQ_QUEUE] = { "queue", false }, [RS_WQ_LOG] = { "log", true },
 };
 
 static int create_workqueues(struct rs_base *base)

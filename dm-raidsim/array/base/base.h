@@ -18,6 +18,7 @@ enum rs_workqueue {
 	RS_WQ_BATCH,
 	RS_WQ_STARVED,
 	RS_WQ_REPAIR,
+	RS_WQ_LOG,
 	RS_WQ_META,
 	RS_WQ_PIECE,
 	RS_WQ_QUEUE,
@@ -50,7 +51,7 @@ struct rs_base {
 struct rs_waiter {
 	struct work_struct work;
 	struct list_head link;
-	struct rs_span rows; /* that it wants marked in the bitmap, if any */
+	struct rs_span rows; /* that it waits to write, if any */
 };
 
 static inline u64 rs_setting(const struct rs_base *base, enum rs_option option)

@@ -28,6 +28,7 @@ enum rs_purpose {
 	RS_FOR_REPAIR,
 	RS_FOR_SYNC,
 	RS_FOR_METADATA,
+	RS_FOR_LOG,
 	RS_PURPOSES
 };
 
@@ -37,6 +38,7 @@ enum rs_phase {
 	RS_PHASE_READ,
 	RS_PHASE_XOR,
 	RS_PHASE_WRITE,
+	RS_PHASE_LOG, /* comes just before the write */
 	RS_PHASES
 };
 
@@ -46,6 +48,8 @@ enum rs_mechanism {
 	RS_CACHE_HIT,
 	RS_PREFETCH,
 	RS_MARK,
+	RS_LOG_RECORD,
+	RS_LOG_CHECKPOINT,
 	RS_MECHANISMS
 };
 

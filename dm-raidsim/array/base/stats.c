@@ -17,6 +17,8 @@ static const char *const mechanism_names[RS_MECHANISMS] = {
 	[RS_CACHE_HIT] = "cache-hit",
 	[RS_PREFETCH] = "prefetch",
 	[RS_MARK] = "mark",
+	[RS_LOG_RECORD] = "log-record",
+	[RS_LOG_CHECKPOINT] = "log-checkpoint",
 };
 
 /* Counters are numbered as they are printed: requests, methods, two for each member, mechanisms. */

@@ -39,7 +39,8 @@
 	EM(RS_FOR_PRE_READ,		"pre-read")			\
 	EM(RS_FOR_REPAIR,		"repair")			\
 	EM(RS_FOR_SYNC,			"sync")				\
-	EME(RS_FOR_METADATA,		"metadata")
+	EM(RS_FOR_METADATA,		"metadata")			\
+	EME(RS_FOR_LOG,			"log")
 
 #undef EM
 #undef EME
@@ -140,6 +141,7 @@ TRACE_EVENT(raidsim_stripe_done,
 		__field(u32, combined)
 		__field(u32, cached)
 		__field(u32, prefetched)
+		__field(u64, log_ns)
 	),
 
 	TP_fast_assign(
@@ -161,15 +163,16 @@ TRACE_EVENT(raidsim_stripe_done,
 		__entry->combined = outcome->combined;
 		__entry->cached = outcome->cached;
 		__entry->prefetched = outcome->prefetched;
+		__entry->log_ns = outcome->phase_ns[RS_PHASE_LOG];
 	),
 
-	TP_printk("dev=%u:%u id=%llu lead_id=%llu stripe=%llu sectors=%u method=%s latency_ns=%llu lock_ns=%llu bitmap_ns=%llu read_ns=%llu xor_ns=%llu write_ns=%llu slowest_member=%d slowest_ns=%llu error=%d combined=%u cached=%u prefetched=%u",
+	TP_printk("dev=%u:%u id=%llu lead_id=%llu stripe=%llu sectors=%u method=%s latency_ns=%llu lock_ns=%llu bitmap_ns=%llu read_ns=%llu xor_ns=%llu write_ns=%llu slowest_member=%d slowest_ns=%llu error=%d combined=%u cached=%u prefetched=%u log_ns=%llu",
 		  MAJOR(__entry->dev), MINOR(__entry->dev), __entry->id, __entry->lead_id,
 		  __entry->stripe, __entry->sectors,
 		  __print_symbolic(__entry->method, RS_TRACE_METHODS), __entry->latency_ns,
 		  __entry->lock_ns, __entry->bitmap_ns, __entry->read_ns, __entry->xor_ns,
 		  __entry->write_ns, __entry->slowest_member, __entry->slowest_ns, __entry->error,
-		  __entry->combined, __entry->cached, __entry->prefetched)
+		  __entry->combined, __entry->cached, __entry->prefetched, __entry->log_ns)
 );
 
 /* queue_ns is the wait in the host's queue, which latency_ns does not include. */

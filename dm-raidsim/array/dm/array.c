@@ -20,13 +20,14 @@ static int init_parts(struct rs_array *array, struct dm_target *ti, const struct
 	members->base = &array->base;
 	members->changed = members_changed;
 	if (rs_base_init(&array->base, ti, table) || rs_accesses_init(members) ||
-	    rs_metadata_init(&array->meta, members) || rs_io_init(&array->io, &array->meta)) {
+	    rs_metadata_init(&array->meta, members) || rs_io_init(&array->io, &array->meta, &array->log)) {
 		ti->error = "Cannot allocate the array";
 		return -ENOMEM;
 	}
+	rs_log_init(&array->log, &array->meta);
 	rs_sync_init(&array->sync, &array->meta);
 	return rs_members_open(members, table) ?:
-		       rs_assembly_check(&array->assembly, &array->sync, table);
+		       rs_assembly_check(&array->assembly, &array->sync, &array->log, table);
 }
 
 int rs_array_create(struct dm_target *ti, const struct rs_table *table)
@@ -53,6 +54,7 @@ void rs_array_free(struct rs_array *array)
 	rs_base_stop(&array->base);
 
 	rs_io_destroy(&array->io);
+	rs_log_destroy(&array->log);
 	rs_bitmap_destroy(&array->meta.bitmap);
 	rs_accesses_destroy(&array->members);
 	rs_members_close(&array->members);

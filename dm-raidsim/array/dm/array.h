@@ -11,6 +11,7 @@ struct rs_array {
 	struct rs_base base;
 	struct rs_members members;
 	struct rs_metadata meta;
+	struct rs_log log;
 	struct rs_sync sync;
 	struct rs_io io;
 	struct rs_assembly assembly;

@@ -113,6 +113,7 @@ static void raidsim_postsuspend(struct dm_target *ti)
 	struct rs_array *array = ti->private;
 
 	rs_sync_suspend(&array->sync);
+	rs_log_suspend(&array->log);
 	rs_metadata_suspend(&array->meta);
 	rs_stripe_cache_empty(&array->base.cache);
 }

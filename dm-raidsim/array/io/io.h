@@ -6,6 +6,7 @@
 #include <linux/mempool.h>
 
 #include "array/base/pages.h"
+#include "array/metadata/log.h"
 #include "array/recovery/sync_buffer.h"
 #include "core/raid/stream.h"
 
@@ -14,6 +15,7 @@ struct rs_io {
 	struct rs_base *base;
 	struct rs_members *members;
 	struct rs_metadata *meta;
+	struct rs_log *log;
 
 	atomic_t requests; /* in the array, and not merely remapped */
 	wait_queue_head_t room; /* for another */

@@ -235,13 +235,14 @@ int rs_io_end(struct dm_target *ti, struct bio *bio, blk_status_t *status)
 	return DM_ENDIO_DONE;
 }
 
-int rs_io_init(struct rs_io *io, struct rs_metadata *meta)
+int rs_io_init(struct rs_io *io, struct rs_metadata *meta, struct rs_log *log)
 {
 	const struct rs_geometry *geo = &meta->base->geo;
 
 	io->base = meta->base;
 	io->members = meta->members;
 	io->meta = meta;
+	io->log = log;
 	init_waitqueue_head(&io->room);
 	io->members->balance.policy = rs_setting(io->base, RS_OPT_READ_POLICY);
 	if (geo->level == RS_LEVEL_0)

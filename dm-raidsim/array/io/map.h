@@ -5,7 +5,7 @@
 
 #include "request.h"
 
-int rs_io_init(struct rs_io *io, struct rs_metadata *meta);
+int rs_io_init(struct rs_io *io, struct rs_metadata *meta, struct rs_log *log);
 void rs_io_destroy(struct rs_io *io);
 
 int rs_io_map(struct rs_io *io, struct bio *bio);

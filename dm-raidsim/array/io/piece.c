@@ -144,7 +144,7 @@ static void submit(struct rs_piece *piece, enum rs_stage stage, u64 members, rs_
 	}
 	/* Only now, so that the mark goes to members that have nothing to do. */
 	if (stage == RS_READ_OLD && group->pre_reads && unlikely(piece->task.unmarked) &&
-	    rs_setting(io->base, RS_OPT_FAST_MARKS))
+	    rs_setting(io->base, RS_OPT_FAST_MARKS) && !io->log->id)
 		rs_metadata_mark(io->meta, piece->task.rows, NULL);
 	if (rs_group_close(group))
 		next(&piece->task);
@@ -160,16 +160,22 @@ static void written(struct rs_task *task)
 		rs_workspace_keep(space, 0);
 	else
 		rs_stripe_cache_forget(&task->io->base->cache, rs_plan_rows(&space->plan));
+	if (piece->logged)
+		rs_log_applied(task->io->log);
 	rs_task_lap(task, RS_PHASE_WRITE);
 	end_pass(piece);
 }
 
-static void write_marked(struct rs_task *task)
+static void write_protected(struct rs_task *task)
 {
 	struct rs_piece *piece = rs_piece_of(task);
 
-	/* The rows may not be marked, if the array failed while it waited for that. */
+	if (piece->logged)
+		rs_task_lap(task, RS_PHASE_LOG);
+	/* The rows may be neither marked nor logged, if the array failed meanwhile. */
 	if (unlikely(READ_ONCE(task->io->members->failed))) {
+		if (piece->logged)
+			rs_log_applied(task->io->log);
 		put_workspace(piece);
 		finish(task, -EIO);
 		return;
@@ -177,12 +183,31 @@ static void write_marked(struct rs_task *task)
 	submit(piece, RS_WRITE_NEW, piece->space.plan.write, written);
 }
 
+/* Sees to it that a power cut during the write is found out, or made good. */
+static void protect(struct rs_piece *piece)
+{
+	struct rs_task *task = &piece->task;
+
+	if (likely(!piece->logged)) {
+		rs_task_mark(task, write_protected);
+		return;
+	}
+	task->next = write_protected;
+	piece->entry = (struct rs_log_entry){
+		.logged = &task->waiter.work,
+		.plan = &piece->space.plan,
+		.buffer = &piece->space.buffer,
+		.strips = piece->space.new_strip,
+	};
+	rs_log_add(task->io->log, &piece->entry);
+}
+
 static void write_new(struct rs_task *task)
 {
 	struct rs_piece *piece = rs_piece_of(task);
 
 	xor_after_reads(piece);
-	rs_task_mark(task, write_marked);
+	protect(piece);
 }
 
 /* In the repair worker. */
@@ -280,7 +305,7 @@ static void begin_accesses(struct rs_task *task)
 	} else if (!plan->read) {
 		rs_workspace_xor(&piece->space);
 		rs_task_lap(task, RS_PHASE_XOR);
-		rs_task_mark(task, write_marked);
+		protect(piece);
 	} else if (rs_plan_holds(plan, &task->io->base->geo, rs_setting(task->io->base, RS_OPT_PARITY_SCHEDULE))) {
 		submit(piece, RS_HOLD, plan->read, held_update_done);
 	} else {
@@ -393,6 +418,9 @@ static void plan_pass(struct rs_task *task)
 
 	task->outcome.method = piece->space.plan.method;
 	rs_clip_to_pass(&piece->space.plan, piece->rest.start);
+	piece->logged = unlikely(task->io->log->id) && rs_plan_needs_log(&piece->space.plan);
+	if (piece->logged)
+		rs_clip_to_record(&piece->space.plan);
 	if (likely(rs_workspace_get(&piece->space)))
 		begin_accesses(task);
 	else
@@ -406,7 +434,7 @@ void rs_piece_serve(struct rs_task *task)
 
 	piece->rest = piece->in_stream ? rs_touched_rows(&base->geo, piece->space.sectors) :
 					 task->rows;
-	if (piece->space.write && unlikely(task->unmarked) &&
+	if (piece->space.write && unlikely(task->unmarked) && !task->io->log->id &&
 	    (!rs_setting(base, RS_OPT_FAST_MARKS) ||
 	     rs_setting(base, RS_OPT_PARITY_SCHEDULE) == RS_SCHEDULE_HOLD))
 		rs_task_mark(task, plan_pass);

@@ -30,6 +30,8 @@ struct rs_piece {
 	enum rs_stage stage;
 	bool has_parity; /* under RS_HOLD: it has been worked out */
 	struct hrtimer linger;
+	bool logged; /* this pass */
+	struct rs_log_entry entry;
 	struct rs_workspace space;
 	struct rs_job jobs[];
 };

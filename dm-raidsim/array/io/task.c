@@ -33,25 +33,37 @@ void rs_task_init(struct rs_task *task, struct rs_io *io, u64 id, u16 ioprio, st
 	task->lap_ns = trace_raidsim_stripe_done_enabled() ? rs_clock_ns() : 0;
 }
 
+static void past_log(struct rs_task *task)
+{
+	rs_task_lap(task, RS_PHASE_LOG);
+	task->guarded(task);
+}
+
 static void marked(struct rs_task *task)
 {
 	rs_task_lap(task, RS_PHASE_BITMAP);
 	task->unmarked = false;
-	task->guarded(task);
+	task->bypasses = task->io->log->id;
+	task->next = past_log;
+	if (!task->bypasses || rs_log_may_bypass(task->io->log, task->rows, &task->waiter))
+		task->guarded(task);
 }
 
 void rs_task_mark(struct rs_task *task, rs_phase_fn next)
 {
 	struct rs_metadata *meta = task->io->meta;
 
-	/* As this task is a writer of its regions, a mark that is there stays. */
-	if (likely(!task->unmarked) || rs_bitmap_is_marked(&meta->bitmap, task->rows)) {
+	if (likely(!task->unmarked && !task->io->log->id)) {
 		next(task);
 		return;
 	}
 	task->guarded = next;
 	task->next = marked;
-	rs_metadata_mark(meta, task->rows, &task->waiter);
+	/* As this task is a writer of its regions, a mark that is there stays. */
+	if (rs_bitmap_is_marked(&meta->bitmap, task->rows))
+		marked(task);
+	else
+		rs_metadata_mark(meta, task->rows, &task->waiter);
 }
 
 static void locked(struct rs_task *task)
@@ -62,6 +74,7 @@ static void locked(struct rs_task *task)
 	if (!task->lock.range.shared) {
 		rs_metadata_before_write(io->meta);
 		task->unmarked = !rs_bitmap_start_write(&io->meta->bitmap, task->rows);
+		task->bypasses = false;
 	}
 	task->guarded(task);
 }
@@ -93,6 +106,8 @@ static void unlock(struct rs_task *task)
 
 	if (!task->lock.range.shared) {
 		rs_task_lap(task, RS_PHASE_BITMAP);
+		if (unlikely(task->bypasses))
+			rs_log_bypassed(io->log, task->rows);
 		rs_metadata_after_write(io->meta);
 		rs_bitmap_end_write(&io->meta->bitmap, task->rows);
 		if (READ_ONCE(io->members->failed))

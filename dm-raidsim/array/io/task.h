@@ -24,6 +24,7 @@ struct rs_task {
 	struct rs_lock lock;
 	struct rs_span rows;
 	bool unmarked; /* in the bitmap, so it may not write yet */
+	bool bypasses; /* the log */
 	struct rs_io_group group;
 
 	struct rs_outcome outcome;
@@ -62,7 +63,7 @@ void rs_task_init(struct rs_task *task, struct rs_io *io, u64 id, u16 ioprio, st
  */
 void rs_task_enter(struct rs_task *task, struct rs_span sectors, bool write, rs_phase_fn next);
 
-/* Goes on once the rows may be written, or the array has failed. */
+/* Goes on once the rows may be written without the log, or the array has failed. */
 void rs_task_mark(struct rs_task *task, rs_phase_fn next);
 
 /* Undoes both, for a write only once the metadata is up to date.  Works in any context. */

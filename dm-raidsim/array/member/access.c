@@ -88,6 +88,11 @@ u64 rs_waited_group_finish(struct rs_waited_group *waited)
 	return failed_reads;
 }
 
+static bool is_for_rows(const struct rs_io_group *group)
+{
+	return group->purpose != RS_FOR_METADATA && group->purpose != RS_FOR_LOG;
+}
+
 static struct rs_span access_rows(const struct rs_access *access)
 {
 	const u64 row = access->sector - access->group->members->base->data_sector;
@@ -132,7 +137,7 @@ static struct rs_span rows_at_stake(const struct rs_access *access)
 {
 	if (access->flushes)
 		return (struct rs_span){ 0, RS_ALL_ROWS };
-	return access->group->purpose == RS_FOR_METADATA ? (struct rs_span){} : access_rows(access);
+	return !is_for_rows(access->group) ? (struct rs_span){} : access_rows(access);
 }
 
 static void access_failed(const struct rs_access *access, blk_status_t status)
@@ -173,7 +178,7 @@ static __always_inline void account(const struct rs_access *access, blk_status_t
 	if (unlikely(status))
 		access_failed(access, status);
 	else if (unlikely(READ_ONCE(members->with_bad)) && access->op != RS_OP_READ &&
-		 access->sectors && group->purpose != RS_FOR_METADATA)
+		 access->sectors && is_for_rows(group))
 		rs_members_clear_bad(members, access->member, access_rows(access));
 
 	if (rs_is_mirrored(&members->base->geo)) {
@@ -354,7 +359,7 @@ void rs_access_submit(struct bio *bio)
 	if (access->listed && unlikely(!list_access(access))) {
 		access->listed = false;
 		bio_io_error(bio);
-	} else if (unlikely(group->purpose == RS_FOR_METADATA)) {
+	} else if (unlikely(!is_for_rows(group))) {
 		/* A hung member's queue may be full, and a commit must get past it. */
 		struct padded_bio *padded = container_of(bio, struct padded_bio, bio);
 

@@ -50,6 +50,7 @@ struct rs_record {
 	u64 copied_rows; /* to the device that is joining */
 	dev_t replaced[RS_MAX_MEMBERS]; /* the device that a spare last took over from */
 	u64 catching_up; /* roles that are rebuilt only where they missed writes */
+	bool unreplayed; /* the log may hold writes from before a power cut */
 
 	/* Members that failed a write, but are still read since nothing could stand in. */
 	u64 broken;

@@ -76,6 +76,12 @@ bool rs_bitmap_any_suspect(const struct rs_bitmap *bitmap, struct rs_span rows)
 	return false;
 }
 
+void rs_bitmap_add(const struct rs_bitmap *bitmap, struct rs_span rows, unsigned long *regions)
+{
+	rs_for_each_region(region, bitmap, rows)
+		__set_bit(region, regions);
+}
+
 void rs_bitmap_decode(const struct rs_bitmap *bitmap, const __le64 *raw, unsigned long *regions)
 {
 	for (u32 i = 0; i < BITS_TO_LONGS(bitmap->regions); i++)

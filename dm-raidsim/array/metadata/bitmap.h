@@ -31,6 +31,7 @@ struct rs_bitmap {
 	DECLARE_BITMAP(behind, RS_BITMAP_BITS); /* what the members that catch up lack */
 	u32 nr_suspect;
 	bool forced; /* their parity is to be trusted all the same */
+	bool harmless; /* with a log, only stripes that were being written whole are torn */
 };
 
 int rs_bitmap_init(struct rs_bitmap *bitmap, const struct rs_base *base);
@@ -42,6 +43,13 @@ void rs_bitmap_end_write(struct rs_bitmap *bitmap, struct rs_span rows);
 
 bool rs_bitmap_is_marked(const struct rs_bitmap *bitmap, struct rs_span rows);
 bool rs_bitmap_any_suspect(const struct rs_bitmap *bitmap, struct rs_span rows);
+
+static inline bool rs_bitmap_trusts_suspects(const struct rs_bitmap *bitmap)
+{
+	return READ_ONCE(bitmap->forced) || READ_ONCE(bitmap->harmless);
+}
+
+void rs_bitmap_add(const struct rs_bitmap *bitmap, struct rs_span rows, unsigned long *regions);
 
 /* Adds a member's bitmap to a set of regions, or all regions if it is NULL. */
 void rs_bitmap_decode(const struct rs_bitmap *bitmap, const __le64 *raw, unsigned long *regions);

@@ -4,7 +4,7 @@
 #include "compat.h"
 #include "label.h"
 
-static u32 checksum(const void *data, size_t bytes)
+u32 rs_label_checksum(const void *data, size_t bytes)
 {
 	return ~crc32c(~0U, data, bytes);
 }
@@ -37,7 +37,7 @@ void rs_label_read(struct rs_member *member, struct page *scratch, struct rs_lab
 		read_block(member, RS_SUPER_SECTOR(1), scratch),
 	};
 
-	label->verdict = rs_super_decode(&label->super, copies, checksum);
+	label->verdict = rs_super_decode(&label->super, copies, rs_label_checksum);
 	label->unreadable = label->verdict == RS_SUPER_ABSENT && (!copies[0] || !copies[1]);
 }
 
@@ -49,7 +49,7 @@ const __le64 *rs_label_read_bitmap(struct rs_member *member, sector_t sector)
 void rs_label_encode(struct rs_member *member, const struct rs_identity *identity, u32 role,
 		     const struct rs_states *states)
 {
-	rs_super_encode(page_address(member->super_page), identity, role, states, checksum);
+	rs_super_encode(page_address(member->super_page), identity, role, states, rs_label_checksum);
 }
 
 int rs_label_write(struct rs_member *member)

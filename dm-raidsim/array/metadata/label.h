@@ -11,6 +11,8 @@ struct rs_label {
 	struct rs_super super;
 };
 
+u32 rs_label_checksum(const void *data, size_t bytes);
+
 /* These use the member's super_page and, for the second copy, @scratch. */
 void rs_label_read(struct rs_member *member, struct page *scratch, struct rs_label *label);
 /* Returns NULL on error. */

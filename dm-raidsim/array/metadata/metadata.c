@@ -137,7 +137,7 @@ static void review_missed(struct rs_metadata *meta)
 {
 	struct rs_states *states = &meta->members->record.states;
 
-	if (!meta->members->incomplete || !meta->bitmap.writers) {
+	if (!meta->members->incomplete || !meta->bitmap.writers || states->log_id) {
 		states->missed_since = 0;
 	} else if (!states->missed_since) {
 		states->missed_since = states->settled;
@@ -364,6 +364,13 @@ static void label_spares(struct rs_metadata *meta)
 		if (rs_label_write(spare))
 			rs_members_fail(meta->members, spare, "write error");
 	}
+}
+
+void rs_metadata_open(struct rs_metadata *meta)
+{
+	spin_lock_irq(&meta->members->lock);
+	WRITE_ONCE(meta->open, true);
+	spin_unlock_irq(&meta->members->lock);
 }
 
 void rs_metadata_resume(struct rs_metadata *meta)

@@ -36,6 +36,8 @@ struct rs_metadata {
 };
 
 int rs_metadata_init(struct rs_metadata *meta, struct rs_members *members);
+/* The first allows commits alone, for the replay of the log. */
+void rs_metadata_open(struct rs_metadata *meta);
 void rs_metadata_resume(struct rs_metadata *meta);
 /* Leaves the members clean, if nothing is suspect. */
 void rs_metadata_suspend(struct rs_metadata *meta);
@@ -89,7 +91,7 @@ static inline bool rs_metadata_is_consistent(const struct rs_metadata *meta, str
  */
 static inline bool rs_metadata_trusts_parity(const struct rs_metadata *meta, struct rs_span rows)
 {
-	return !rs_metadata_any_suspect(meta, rows) || READ_ONCE(meta->bitmap.forced);
+	return !rs_metadata_any_suspect(meta, rows) || rs_bitmap_trusts_suspects(&meta->bitmap);
 }
 
 #endif

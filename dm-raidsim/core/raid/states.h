@@ -59,6 +59,7 @@ struct rs_states {
 	u64 synced_rows; /* how far the first sync has come, or RS_ALL_ROWS */
 	u64 missed_since; /* the missed bitmap has all writes after this commit; or 0 */
 	u64 time_s; /* of the last commit, since 1970; 0 if unknown */
+	u64 log_id; /* drawn when the log is switched on; 0 while it is off */
 	struct rs_epoch epochs[RS_MAX_EPOCHS]; /* the latest, newest first */
 	struct rs_role roles[RS_MAX_MEMBERS];
 	u32 nr_bad;

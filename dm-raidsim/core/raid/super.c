@@ -43,6 +43,7 @@ void rs_super_encode(struct rs_raw_super *raw, const struct rs_identity *identit
 	raw->synced_rows = cpu_to_le64(states->synced_rows);
 	raw->missed_since = cpu_to_le64(states->missed_since);
 	raw->time_s = cpu_to_le64(states->time_s);
+	raw->log_id = cpu_to_le64(states->log_id);
 
 	for (u32 i = 0; i < RS_MAX_EPOCHS; i++) {
 		raw->epochs[i].first_events = cpu_to_le64(states->epochs[i].first_events);
@@ -104,6 +105,7 @@ static bool decode_states(struct rs_states *states, const struct rs_raw_super *r
 	states->synced_rows = le64_to_cpu(raw->synced_rows);
 	states->missed_since = le64_to_cpu(raw->missed_since);
 	states->time_s = le64_to_cpu(raw->time_s);
+	states->log_id = le64_to_cpu(raw->log_id);
 	states->nr_bad = le32_to_cpu(raw->nr_bad);
 	if (states->nr_bad > RS_MAX_BAD_RANGES)
 		return false;
@@ -203,7 +205,8 @@ bool rs_super_can_catch_up(const struct rs_super *super, const struct rs_states 
 {
 	const struct rs_states *own = &super->states;
 
-	return votes(super) && own->roles[super->role].valid_rows == RS_ALL_ROWS &&
+	/* A write that is logged sets no bit. */
+	return votes(super) && !states->log_id && !own->log_id && own->roles[super->role].valid_rows == RS_ALL_ROWS &&
 	       own->synced_rows == RS_ALL_ROWS &&
 	       !rs_states_has_bad(own, super->role, (struct rs_span){ 0, RS_ALL_ROWS }) &&
 	       own->events >= (states->missed_since ?: states->settled) &&

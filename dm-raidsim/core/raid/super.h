@@ -3,8 +3,8 @@
  * The metadata on each member of a persistent array, and the election that
  * decides which members to believe.  Documentation/metadata.rst has the format.
  *
- *	0        32 KiB     64 KiB     1 MiB
- *	| super  | super    | bitmaps  | rows ...
+ *	0        32 KiB     64 KiB     128 KiB    1 MiB
+ *	| super  | super    | bitmaps  | log      | rows ...
  */
 #ifndef RS_CORE_SUPER_H
 #define RS_CORE_SUPER_H
@@ -51,7 +51,8 @@ struct rs_raw_super {
 		__le64 id;
 	} epochs[RS_MAX_EPOCHS];
 	__le64 missed_since;
-	u8 reserved[72];
+	__le64 log_id;
+	u8 reserved[64];
 	struct {
 		__le64 device_id;
 		__le64 generation;

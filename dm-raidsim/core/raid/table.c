@@ -3,6 +3,8 @@
 
 static const char *const switch_names[] = { "off", "on" };
 
+const char *const rs_consistency_names[RS_CONSISTENCIES] = { "bitmap", "log" };
+
 #define CHOICES(names) .choices = (names), .nr_choices = ARRAY_SIZE(names)
 
 const struct rs_option_info rs_options[RS_OPTIONS] = {
@@ -75,6 +77,11 @@ const struct rs_option_info rs_options[RS_OPTIONS] = {
 		.bad_value = "fast_marks must be on or off",
 		.live = true,
 	},
+	[RS_OPT_CONSISTENCY] = {
+		.name = "consistency",
+		CHOICES(rs_consistency_names),
+		.bad_value = "consistency must be bitmap or log",
+	},
 	[RS_OPT_SPARE] = { .name = "spare", .bad_value = "spare needs a device" },
 	[RS_OPT_REBUILD] = {
 		.name = "rebuild",
@@ -117,13 +124,17 @@ enum rs_option rs_option_find(const char *word)
 	return option;
 }
 
-static const char *check_level(const struct rs_geometry *geo, enum rs_option option)
+static const char *check_level(const struct rs_geometry *geo, enum rs_option option, u64 value)
 {
 	switch (option) {
 	case RS_OPT_LAYOUT:
 		return geo->parities ? NULL : "Only levels 5 and 6 have a layout";
 	case RS_OPT_WRITE_POLICY:
 		return geo->parities ? NULL : "Only levels 5 and 6 have a write_policy";
+	case RS_OPT_CONSISTENCY:
+		return geo->parities || value != RS_CONSISTENCY_LOG ?
+			       NULL :
+			       "Only levels 5 and 6 have a write hole for a log to close";
 	case RS_OPT_READ_POLICY:
 		return rs_is_mirrored(geo) ? NULL : "Only levels 1, 01 and 10 have a read_policy";
 	case RS_OPT_SPARE:
@@ -146,7 +157,7 @@ const char *rs_option_parse(const struct rs_geometry *geo, enum rs_option option
 	} else if (info->limit && (!rs_quantity_parse(text, info->unit, value) || *value > info->limit)) {
 		return info->bad_value;
 	}
-	return check_level(geo, option);
+	return check_level(geo, option, *value);
 }
 
 static const char *set_option(struct rs_table *table, enum rs_option option, const char *text)
@@ -208,6 +219,8 @@ static const char *check_options(struct rs_table *table)
 		return "A volatile array has no metadata to format";
 	if (value[RS_OPT_ASSUME_CLEAN] && !value[RS_OPT_FORMAT])
 		return "assume_clean goes with format";
+	if (value[RS_OPT_CONSISTENCY] == RS_CONSISTENCY_LOG && value[RS_OPT_VOLATILE])
+		return "A volatile array has no room for a log; copy it to a persistent one";
 
 	if (value[RS_OPT_PARITY_SCHEDULE] == RS_SCHEDULE_HOLD && !value[RS_OPT_QUEUE_DEPTH]) {
 		if (table->given & (1U << RS_OPT_QUEUE_DEPTH))

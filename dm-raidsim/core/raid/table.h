@@ -19,6 +19,15 @@
 #define RS_DEFAULT_CACHE_BYTES (16ULL << 20)
 #define RS_MAX_CACHE_BYTES (1ULL << 30)
 
+/* How an array gets over a power cut. */
+enum rs_consistency {
+	RS_CONSISTENCY_BITMAP,
+	RS_CONSISTENCY_LOG,
+	RS_CONSISTENCIES
+};
+
+extern const char *const rs_consistency_names[RS_CONSISTENCIES];
+
 /* In the order in which a table line prints them. */
 enum rs_option {
 	RS_OPT_VOLATILE,
@@ -34,6 +43,7 @@ enum rs_option {
 	RS_OPT_WRITE_COMBINE,
 	RS_OPT_STRIPE_CACHE,
 	RS_OPT_FAST_MARKS,
+	RS_OPT_CONSISTENCY,
 	RS_SETTINGS,
 
 	/* These ask for something to be done, and are not printed as given. */

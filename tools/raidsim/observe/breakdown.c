@@ -47,7 +47,7 @@ static const struct {
 } phases[RS_PHASES] = {
 	[RS_PHASE_LOCK] = { "lock_ms", "lock" },    [RS_PHASE_BITMAP] = { "bitmap_ms", "bitmap" },
 	[RS_PHASE_READ] = { "read_ms", "read" },    [RS_PHASE_XOR] = { "xor_ms", "XOR" },
-	[RS_PHASE_WRITE] = { "write_ms", "write" },
+	[RS_PHASE_WRITE] = { "write_ms", "write" }, [RS_PHASE_LOG] = { "log_ms", "log" },
 };
 
 struct breakdown *breakdown_new(void)
@@ -189,9 +189,10 @@ static void report_phases(const struct breakdown *breakdown, struct result *resu
 	struct result_table *table = result_table(result, "phases", "Mean time in each phase");
 	struct chart *chart = result_chart(result, "method_phases", "Where a stripe's time goes",
 					   "Method", "Mean time (ms)");
+	const unsigned int shown = breakdown->member_writes[RS_FOR_LOG] ? RS_PHASES : RS_PHASE_LOG;
 
 	result_column(table, "method", "method");
-	for (unsigned int phase = 0; phase < RS_PHASES; phase++) {
+	for (unsigned int phase = 0; phase < shown; phase++) {
 		result_column(table, phases[phase].key, phases[phase].label);
 		chart_series(chart, CHART_STACKED, "%s", phases[phase].label);
 	}
@@ -205,9 +206,9 @@ static void report_phases(const struct breakdown *breakdown, struct result *resu
 		if (!stripes)
 			continue;
 		result_cell_text(table, "%s", rs_method_names[method]);
-		for (unsigned int phase = 0; phase <= RS_PHASES; phase++) {
+		for (unsigned int phase = 0; phase <= shown; phase++) {
 			const double ms =
-				phase < RS_PHASES ?
+				phase < shown ?
 					units_mean_ms(tally->phase_ns[phase], stripes) :
 					fmax(round(left_ms * NSEC_PER_MSEC), 0) / NSEC_PER_MSEC;
 

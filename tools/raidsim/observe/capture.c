@@ -53,7 +53,7 @@ const char *const capture_op_names[RS_OPS] = {
 };
 
 const char *const capture_purpose_names[RS_PURPOSES] = {
-	"request", "pre-read", "repair", "sync", "metadata",
+	"request", "pre-read", "repair", "sync", "metadata", "log",
 };
 
 const char *const capture_span_names[CAPTURE_SPANS] = {

@@ -44,6 +44,7 @@ static const struct {
 		FIELD("read_ns", stripe.outcome.phase_ns[RS_PHASE_READ]),
 		FIELD("xor_ns", stripe.outcome.phase_ns[RS_PHASE_XOR]),
 		FIELD("write_ns", stripe.outcome.phase_ns[RS_PHASE_WRITE]),
+		FIELD("log_ns", stripe.outcome.phase_ns[RS_PHASE_LOG]),
 		FIELD("slowest_ns", stripe.outcome.slowest_ns),
 		FIELD("slowest_member", stripe.outcome.slowest_member),
 		FIELD("method", stripe.outcome.method),

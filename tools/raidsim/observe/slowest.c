@@ -164,6 +164,7 @@ static char *describe(const struct straggler *straggler)
 		[RS_PHASE_LOCK] = "waiting for the stripe lock",
 		[RS_PHASE_BITMAP] = "writing the bitmap",
 		[RS_PHASE_XOR] = "computing parity",
+		[RS_PHASE_LOG] = "writing the log",
 	};
 	const struct evidence *evidence = &straggler->evidence;
 	const struct rs_access_record *access = &evidence->access;

@@ -50,6 +50,17 @@ static const char *parse_switch(const char *text, void *field)
 	return problem;
 }
 
+static const char *parse_consistency(const char *text, void *field)
+{
+	for (enum rs_consistency i = 0; i < RS_CONSISTENCIES; i++) {
+		if (text_same_name(text, rs_consistency_names[i])) {
+			*(enum shape_switch *)field = i == RS_CONSISTENCY_LOG ? SHAPE_ON : SHAPE_OFF;
+			return NULL;
+		}
+	}
+	return "is not one of bitmap, log";
+}
+
 static const struct option_spec specs[] = {
 	{ "level", OPTION_CUSTOM(struct shape, level, parse_level), .value_name = "0|1|01|10|5|6",
 	  .preset = "5", .help = "the RAID level" },
@@ -98,6 +109,15 @@ static const struct option_spec specs[] = {
 	  .help = "when the writes of a parity update go out" },
 	{ "sync-rate", OPTION_BANDWIDTH(struct shape, sync_rate_bytes_s), .max = 1024.0 * GIB,
 	  .help = "limit sync, rebuild and scrub, on each member (default no limit)" },
+	{ "write-combine", OPTION_SWITCH(struct shape, write_combine), .preset = "on",
+	  .help = "with parity, plan writes that wait for one stripe as one" },
+	{ "stripe-cache", OPTION_SIZE(struct shape, stripe_cache_bytes), .max = RS_MAX_CACHE_BYTES,
+	  .preset = "16M", .help = "keep so much of what was written, to spare pre-reads" },
+	{ "fast-marks", OPTION_SWITCH(struct shape, fast_marks), .preset = "on",
+	  .help = "mark the bitmap early, and on as few members as is safe" },
+	{ "consistency", OPTION_CUSTOM(struct shape, log, parse_consistency),
+	  .value_name = "bitmap|log",
+	  .help = "a log closes the write hole of levels 5 and 6 (a new array has a bitmap)" },
 	{}
 };
 
@@ -163,6 +183,11 @@ static void finish_settings(const struct shape *shape, struct rs_table *table)
 	set(table, RS_OPT_QUEUE_DEPTH, shape->queue_depth ?: hold, hold);
 	set(table, RS_OPT_PARITY_SCHEDULE, shape->parity_schedule, RS_SCHEDULE_FIFO);
 	set(table, RS_OPT_SYNC_RATE, shape->sync_rate_bytes_s, 0);
+	set(table, RS_OPT_WRITE_COMBINE, shape->write_combine, true);
+	set(table, RS_OPT_STRIPE_CACHE, shape->stripe_cache_bytes, RS_DEFAULT_CACHE_BYTES);
+	set(table, RS_OPT_FAST_MARKS, shape->fast_marks, true);
+	if (shape->log != SHAPE_DEFAULT)
+		set(table, RS_OPT_CONSISTENCY, shape->log == SHAPE_ON, RS_CONSISTENCIES);
 }
 
 static int finish_profile(struct shape *shape)
@@ -200,6 +225,11 @@ int shape_finish(struct shape *shape)
 	result = finish_geometry(shape, &shape->table.geo);
 	if (result)
 		return result;
+	if (shape->log == SHAPE_ON && !shape->table.geo.parities)
+		return error_usage("--consistency log is for levels 5 and 6; level %s has no write hole",
+				   rs_level_names[shape->level]);
+	if (shape->log == SHAPE_ON && shape->parity_schedule == RS_SCHEDULE_HOLD)
+		return error_usage("--parity-schedule hold writes before it can log; choose one of it and --consistency log");
 	finish_settings(shape, &shape->table);
 	return finish_profile(shape);
 }

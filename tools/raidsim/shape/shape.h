@@ -35,6 +35,10 @@ struct shape {
 	unsigned int queue_depth; /* jobs at each member; 0 is no limit */
 	enum rs_parity_schedule parity_schedule;
 	u64 sync_rate_bytes_s;
+	bool write_combine;
+	u64 stripe_cache_bytes;
+	bool fast_marks;
+	enum shape_switch log; /* --consistency; by default as the array has it */
 
 	const char *model; /* for profile_load(); NULL for plain devices */
 	/* These four change the profile; NULL leaves it be. */
