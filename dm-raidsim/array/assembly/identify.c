@@ -123,7 +123,7 @@ static bool recall_label(const struct rs_draft *draft, const struct rs_member *m
 	for (u32 i = 0; i < handover->nr_devices; i++) {
 		const struct rs_placement *known = &handover->placements[i];
 
-		if (handover->instances[i] != rs_member_instance(member) ||
+		if (handover->instances[i] != rs_member_instance(member) || known->unlabelled ||
 		    (known->failed && !rs_member_is_regular(member)))
 			continue;
 

@@ -122,6 +122,7 @@ static void hand_over(const struct rs_sync *sync, struct rs_handover *handover)
 		handover->errors[i][WRITE] = atomic_read(&member->errors[WRITE]);
 		handover->placements[i] =
 			(struct rs_placement){ member->index, member->id, member->failed,
+					       .unlabelled = member->unlabelled,
 					       .joining = member->joining,
 					       .older_copy = member->older_copy };
 	}

@@ -358,8 +358,10 @@ static noinline bool plan_block(struct rs_piece *piece, struct rs_condition *con
 	if (plan_with_parity(piece, condition))
 		return true;
 
+	/* Rows that are not rebuilt yet could never be read back. */
 	condition->skip_parity = true;
-	if (!rs_plan_write(plan, geo, piece->space.sectors, condition))
+	if (!rs_plan_write(plan, geo, piece->space.sectors, condition) ||
+	    plan->data & rs_members_lacking(members, condition->rows.end))
 		return false;
 	for (u64 rest = rs_parity_members(geo, plan->stripe) & ~condition->absent; rest;)
 		if (!rs_members_spoil(members, rs_members_at(members, rs_pop_member(&rest)),

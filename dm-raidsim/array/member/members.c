@@ -299,8 +299,6 @@ static void place(struct rs_members *members, struct rs_member *member,
 	member->valid_rows = 0;
 	member->joining = false;
 	member->successor = NULL;
-	if (placement->joining)
-		rs_members_replace(members, index, member);
 	if (index == RS_ROLE_SPARE || placement->joining)
 		return;
 
@@ -322,6 +320,10 @@ void rs_members_install(struct rs_members *members, const struct rs_record *reco
 	memset(members->by_role, 0, sizeof(members->by_role));
 	for (u32 i = 0; i < members->nr_devices; i++)
 		place(members, &members->devices[i], &placements[i]);
+	/* The device that is being copied may be listed after its copy. */
+	for (u32 i = 0; i < members->nr_devices; i++)
+		if (placements[i].joining)
+			rs_members_replace(members, placements[i].index, &members->devices[i]);
 	rs_members_refresh(members, "table loaded");
 }
 
@@ -461,7 +463,8 @@ void rs_members_evict(struct rs_members *members, struct rs_member *member, cons
 
 	spin_lock_irqsave(&members->lock, flags);
 	if (rs_survives(&members->base->geo, members->impaired | BIT_ULL(member->index)) &&
-	    (!members->base->geo.parities || !members->suspect))
+	    (!members->base->geo.parities || !members->suspect) &&
+	    !(members->joining && members->joining->index == member->index))
 		drop(members, member, reason);
 	spin_unlock_irqrestore(&members->lock, flags);
 }

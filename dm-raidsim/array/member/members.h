@@ -177,7 +177,7 @@ void rs_members_write_error(struct rs_members *members, struct rs_member *member
 			    struct rs_span rows, const char *reason);
 /* Those that may lack such a write to @rows, so that nothing can be worked out from them. */
 u64 rs_members_unsafe(struct rs_members *members, struct rs_span rows);
-/* Fails the member only if the array can do without it. */
+/* Fails the member only if the array can do without it, and it is not being copied. */
 void rs_members_evict(struct rs_members *members, struct rs_member *member, const char *reason);
 void rs_members_clear_bad(struct rs_members *members, struct rs_member *member,
 			  struct rs_span rows);

@@ -117,18 +117,23 @@ static void send_to_all(struct rs_metadata *meta,
 	send_to(meta, meta->base->geo.everyone, send);
 }
 
-static void write_regions(struct rs_metadata *meta, const unsigned long *regions, u32 sector,
-			  blk_opf_t flags)
+static void write_regions(struct rs_metadata *meta, u64 members, const unsigned long *regions,
+			  u32 sector, blk_opf_t flags)
 {
 	rs_bitmap_encode(&meta->bitmap, regions);
 	meta->bitmap_flags = flags;
 	meta->bitmap_sector = sector;
-	send_to_all(meta, send_bitmap);
+	send_to(meta, members, send_bitmap);
+}
+
+static void write_missed(struct rs_metadata *meta)
+{
+	write_regions(meta, meta->base->geo.everyone, meta->bitmap.missed, RS_MISSED_SECTOR, 0);
 }
 
 static void write_bitmap(struct rs_metadata *meta, blk_opf_t flags)
 {
-	write_regions(meta, meta->bitmap.image, RS_BITMAP_SECTOR, flags);
+	write_regions(meta, meta->base->geo.everyone, meta->bitmap.image, RS_BITMAP_SECTOR, flags);
 	rs_bitmap_publish(&meta->bitmap);
 }
 
@@ -172,10 +177,7 @@ static void write_marks(struct rs_metadata *meta)
 {
 	const u64 start_ns = rs_clock_ns();
 
-	rs_bitmap_encode(&meta->bitmap, meta->bitmap.image);
-	meta->bitmap_flags = 0;
-	meta->bitmap_sector = RS_BITMAP_SECTOR;
-	send_to(meta, meta->markers, send_bitmap);
+	write_regions(meta, meta->markers, meta->bitmap.image, RS_BITMAP_SECTOR, 0);
 	/* One of them may have failed, which is not yet on record. */
 	if (overtaken(meta))
 		send_to_all(meta, send_bitmap);
@@ -219,7 +221,7 @@ static void write_round(struct rs_metadata *meta, bool due) __must_hold(&meta->m
 	/* The flush makes true what the snapshot says of rebuilt rows and cleared bad ranges. */
 	const bool flushes = commits && (members->dirty || members->advanced);
 	struct rs_member *newcomer = members->newcomer;
-	bool settled;
+	bool settled, restarts;
 
 	if (commits) {
 		members->dirty = false;
@@ -232,6 +234,7 @@ static void write_round(struct rs_metadata *meta, bool due) __must_hold(&meta->m
 		meta->snapshot = *states;
 	}
 
+	restarts = states->missed_since && states->missed_since == states->settled;
 	if (marks)
 		meta->markers = pick_markers(meta);
 
@@ -240,9 +243,12 @@ static void write_round(struct rs_metadata *meta, bool due) __must_hold(&meta->m
 		write_bitmap(meta, REQ_PREFLUSH);
 	else if (marks)
 		write_marks(meta);
-	if (flushes && meta->snapshot.missed_since)
-		write_regions(meta, meta->bitmap.missed, RS_MISSED_SECTOR, 0);
+	/* The superblocks on disk may yet rely on the missed bitmap that is being given up. */
+	if (flushes && meta->snapshot.missed_since && !restarts)
+		write_missed(meta);
 	settled = commits && write_snapshot(meta, newcomer);
+	if (settled && restarts)
+		write_missed(meta);
 	spin_lock_irq(&members->lock);
 
 	if (settled)
@@ -320,7 +326,7 @@ static void sweep(struct rs_metadata *meta, bool all)
 		if (meta->members->record.states.missed_since) {
 			bitmap_or(meta->bitmap.missed, meta->bitmap.missed, meta->bitmap.idle,
 				  RS_BITMAP_BITS);
-			write_regions(meta, meta->bitmap.missed, RS_MISSED_SECTOR, 0);
+			write_missed(meta);
 		}
 		rs_bitmap_clear_idle(&meta->bitmap);
 		write_bitmap(meta, 0);

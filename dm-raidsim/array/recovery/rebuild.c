@@ -11,6 +11,20 @@ static int fetch(struct rs_sync_buffer *buffer, const struct rs_member *member, 
 	return rs_repair_derive(buffer, member->index, rows);
 }
 
+/*
+ * A bad range belongs to the role.  Recorded for a copy, it would also bar the rows of
+ * the last device that has them, whose errors may pass.
+ */
+static bool record_loss(struct rs_members *members, struct rs_member *member, struct rs_span rows)
+{
+	if (READ_ONCE(member->joining) &&
+	    !rs_survives(&members->base->geo,
+			 READ_ONCE(members->incomplete) | BIT_ULL(member->index)) &&
+	    rs_member_readable(members, rs_members_at(members, member->index), rows))
+		return false;
+	return rs_members_add_bad(members, member, rows);
+}
+
 enum rs_step_result rs_rebuild(struct rs_sync_buffer *buffer, struct rs_member *member,
 			       struct rs_member *partner, struct rs_span *rows, bool *losing)
 {
@@ -37,7 +51,7 @@ enum rs_step_result rs_rebuild(struct rs_sync_buffer *buffer, struct rs_member *
 			*losing = true;
 			rs_repair_probe(buffer);
 			continue;
-		} else if (!rs_members_add_bad(meta->members, member, stride.rows) ||
+		} else if (!record_loss(meta->members, member, stride.rows) ||
 			   (partner && !rs_members_add_bad(meta->members, partner, stride.rows))) {
 			rows->end = stride.rows.start;
 			return rows->start < rows->end ? RS_STEP_DONE : RS_STEP_STALLED;

@@ -147,8 +147,8 @@ static void compare_column(struct comparison *comparison, u64 copies, struct rs_
 	struct rs_span run = { rows.start, rows.end };
 	u32 truth = __ffs64(copies);
 
-	/* It takes three to outvote the first. */
-	if (hweight64(copies) > 2) {
+	/* It takes three to outvote the first.  A resync keeps that, as reads have been given it. */
+	if (comparison->action != RS_RESYNC && hweight64(copies) > 2) {
 		rs_for_each_block(block, rows) {
 			const u32 winner = elect_copy(&comparison->buffer->stripe, copies, block);
 
