@@ -9,9 +9,9 @@ load array
 
 SPARE=(spare /dev/mapper/d4)
 
-# Usage: replace MEMBER
+# Usage: replace MEMBER [DISK]
 replace() {
-	tell replace "$1" "$(<"/sys/block/dm-$((FIRST_MINOR + 4))/dev")"
+	tell replace "$1" "$(<"/sys/block/dm-$((FIRST_MINOR + ${2:-4}))/dev")"
 }
 
 @test "a working member is replaced in place, past bad sectors on it and on its peer" {
@@ -53,6 +53,63 @@ replace() {
 		io_and_members check all
 		start_over
 	done
+}
+
+@test "a reload keeps a copy with its member, though the table calls that a later spare" {
+	disks 5 1200K
+	words=(spare /dev/mapper/d3 "${SPARE[@]}")
+	array 1 16 "0 1" format assume_clean "${words[@]}"
+	replace 0
+	idle replacing -
+	tell sync_rate 8K
+	replace 0 3
+	await status_is "done" 24
+	reload "- 1" sync_rate 8K "${words[@]}"
+	io write all
+	tell sync_rate 0
+	idle array healthy replacing -
+	restart "3 1"
+	io_and_members check all
+}
+
+@test "a copy that hangs can be given up, and its member stays" {
+	disks 5 1200K
+	array 5 16 "0 1 2" format assume_clean sync_rate 8K "${SPARE[@]}"
+	refused "not being replaced" tell replace 1 -
+	replace 1
+	disk 4 fault hang
+	io_in_background write all
+	tell replace 1 -
+	finish_io
+	idle array healthy replacing - spares 0
+	disk 4 clear
+	io_and_members check all
+}
+
+@test "passing read errors of the last member are not recorded against it by its copy" {
+	disks 5 1200K
+	array 1 16 "0 -" format assume_clean
+	io write all
+	reload "0 1" rebuild 1 "${SPARE[@]}"
+	idle array healthy
+	tell sync_rate 8K
+	replace 0
+	tell fail 1
+	disk 0 fault read-error
+	tell sync_rate 0
+	idle lost 0
+	disk 0 clear
+	io check all
+}
+
+@test "a write to rows that are not rebuilt fails if no parity can be made for it" {
+	disks 4 1200K
+	array 5 16 "0 1 2" format assume_clean stripe_cache 0
+	io write all
+	tell fail 1
+	disk 0 fault bad-sectors range "$((DATA_SECTOR + 288))+8"
+	reload "0 3 2" rebuild 1 sync_rate 1
+	io_fails write 592+8
 }
 
 @test "a power cut between the superblocks of a replacement leaves the array whole" {
@@ -158,6 +215,22 @@ replace() {
 	scrub repair 3
 	is "$(tell problems | xargs)" "complete yes mismatch 0 16 16 mismatch 2 32 8"
 	io_and_members check all
+}
+
+@test "a resync keeps the copy that reads were given, though two others outvote it" {
+	disks 3 1200K shelf s @
+	array 1 16 "0 1 2" format assume_clean
+	io write all
+	disk 0 power cut shelf
+	stop
+	disk 0 power on shelf
+	spoil 0 $((DATA_SECTOR + 200)) 8
+	start "0 1 2" sync_rate 1
+	sum=$(dd if="$A" iflag=direct bs=1M status=none | cksum)
+	tell sync_rate 0
+	idle array healthy
+	is "$(dd if="$A" iflag=direct bs=1M status=none | cksum)" "$sum"
+	scrub check 0
 }
 
 @test "two blocks that a rebuild lost are written one at a time, in either order" {

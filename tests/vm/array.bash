@@ -273,6 +273,12 @@ costs() {
 	is "$reads reads, $writes writes" "$1 reads, $2 writes"
 }
 
+# Usage: used MECHANISM
+# Prints how often.
+used() {
+	[[ $(tell stats) =~ mechanism\ $1\ ([0-9]+) ]] && echo "${BASH_REMATCH[1]}"
+}
+
 # Usage: spoil N SECTOR COUNT
 # Overwrites part of a member behind the array's back.
 spoil() {

@@ -31,17 +31,6 @@ static struct rs_member *find_spare(struct rs_members *members, const char *name
 	return NULL;
 }
 
-/* The copy gets every write, so it has to be given up if it hangs. */
-static int stop_replacing(struct rs_array *array, u32 index)
-{
-	struct rs_member *joining = READ_ONCE(array->members.joining);
-
-	if (!joining || joining->index != index)
-		return refuse(array, -EINVAL, "That member is not being replaced");
-	rs_members_fail(&array->members, joining, "given up on request");
-	return 0;
-}
-
 static int replace_member(struct rs_array *array, const char *text, const char *device)
 {
 	struct rs_members *members = &array->members;
@@ -52,7 +41,9 @@ static int replace_member(struct rs_array *array, const char *text, const char *
 	if (kstrtouint(text, 10, &index) || index >= array->base.geo.members)
 		return refuse(array, -EINVAL, "There is no member of that index");
 	if (!strcmp(device, "-"))
-		return stop_replacing(array, index);
+		return rs_members_stop_replacing(members, index) ?
+			       0 :
+			       refuse(array, -EINVAL, "That member is not being replaced");
 
 	spin_lock_irq(&members->lock);
 	spare = find_spare(members, device);

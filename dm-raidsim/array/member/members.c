@@ -411,6 +411,19 @@ void rs_members_fail(struct rs_members *members, struct rs_member *member, const
 	spin_unlock_irqrestore(&members->lock, flags);
 }
 
+bool rs_members_stop_replacing(struct rs_members *members, u32 index)
+{
+	unsigned long flags;
+	bool replacing;
+
+	spin_lock_irqsave(&members->lock, flags);
+	replacing = members->joining && members->joining->index == index;
+	if (replacing)
+		drop_spare(members, members->joining, "given up on request");
+	spin_unlock_irqrestore(&members->lock, flags);
+	return replacing;
+}
+
 static void keep_for_reading(struct rs_members *members, u32 index, struct rs_span rows,
 			     const char *reason)
 {

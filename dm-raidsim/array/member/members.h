@@ -172,6 +172,8 @@ u64 rs_members_unreadable(struct rs_members *members, struct rs_span rows);
 /* The members that are absent, or not rebuilt as far as @end_row.  Bad ranges do not count. */
 u64 rs_members_lacking(const struct rs_members *members, u64 end_row);
 void rs_members_fail(struct rs_members *members, struct rs_member *member, const char *reason);
+/* Fails the copy that is being made of a member.  Returns false if there is none. */
+bool rs_members_stop_replacing(struct rs_members *members, u32 index);
 /* After a write to @rows has failed.  A member that the array needs stays readable. */
 void rs_members_write_error(struct rs_members *members, struct rs_member *member,
 			    struct rs_span rows, const char *reason);
