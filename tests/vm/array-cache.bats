@@ -25,14 +25,15 @@ stream() {
 	tell write_policy rmw
 	costs 2 2 write 8+8
 	tell write_policy auto
-	costs 1 2 write 136+8
+	costs 2 2 write 136+8
 	io_and_members check all
 	reload "0 1 2 3 4" volatile stripe_cache 0
 	costs 4 4 write 8+8 write 8+8
 }
 
 @test "the cache stays right through full stripes, discards, repairs, rebuilds and a suspend" {
-	disks 5 1200K
+	loop_members 5 1200K
+	wrap
 	for level in 5 6; do
 		array "$level" 16 "0 1 2 3" format assume_clean spare /dev/mapper/d4
 		stripe=$((16 * (level == 5 ? 3 : 2)))

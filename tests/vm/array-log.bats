@@ -58,7 +58,7 @@ consistency_is() {
 	is "$(used log-record)" 0
 	trace stripe_done member_done
 	io write 0+8
-	is "$(used log-record) $(traced purpose=log sectors)" "1 24 24"
+	is "$(used log-record) $(traced "op=write purpose=log" sectors)" "1 24 24"
 	(($(traced stripe_done log_ns) > 0))
 	io write 0+48 write 48+8 write 52+8 flush -
 	cut_power

@@ -114,23 +114,23 @@ replace() {
 
 @test "a power cut between the superblocks of a replacement leaves the array whole" {
 	disks 5 1200K shelf s @
-	array 5 16 "0 1 2" format assume_clean "${SPARE[@]}"
-	reload "0 1 2" "${SPARE[@]}"
-	io write all
-	disk 0 fault hang on write range 0+8
-	disk 2 fault hang on write range 0+8
-	replace 1
-	await disk_says 2 hung=1
-	disk 0 power cut shelf
-	stop
-	disk 0 clear
-	disk 2 clear
-	disk 0 power on shelf
 	for list in "0 1 2" "0 4 2"; do
-		start "$list"
-		status_is array healthy
-		io check all
+		array 5 16 "0 1 2" format assume_clean "${SPARE[@]}"
+		io write all
+		reload "0 1 2" "${SPARE[@]}"
+		disk 0 fault hang on write range 0+8
+		disk 2 fault hang on write range 0+8
+		replace 1
+		await disk_says 2 hung=1
+		disk 0 power cut shelf
 		stop
+		disk 0 clear
+		disk 2 clear
+		disk 0 power on shelf
+		start "$list"
+		idle array healthy
+		io check all
+		start_over
 	done
 }
 

@@ -87,7 +87,7 @@ static bool is_sane(const struct rs_raw_record *record, const struct rs_base *ba
 	       sectors == le32_to_cpu(record->sectors);
 }
 
-/* Into log->record.  Returns -ENOENT for what is torn or stale. */
+/* Into log->record.  Returns -ENOENT for what is stale, and -EBADMSG for what is torn. */
 static int read_record(const struct rs_replay *replay, u32 index, u32 sector)
 {
 	const struct rs_log *log = replay->log;
@@ -105,7 +105,7 @@ static int read_record(const struct rs_replay *replay, u32 index, u32 sector)
 		return -EIO;
 	if (record->checksum !=
 	    rs_log_checksum(record, sizeof(*record) + (sectors << SECTOR_SHIFT)))
-		return -ENOENT;
+		return -EBADMSG;
 	return 0;
 }
 
@@ -119,6 +119,9 @@ static bool scan_ring(struct rs_replay *replay, u32 index, unsigned long *region
 		const int error = read_record(replay, index, sector);
 		struct rs_found_record *found;
 
+		/* If another follows, it was not torn but has decayed. */
+		if (error == -EBADMSG)
+			continue;
 		if (error)
 			return error == -ENOENT;
 		found = &replay->records[le32_to_cpu(record->sequence)];
