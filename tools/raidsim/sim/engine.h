@@ -1,15 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
  * The simulated array, private to sim/.  Requests are merged and cut into pieces
- * (request.c), a piece gives each member a job (piece.c), and a job is accesses to a
- * disk (job.c); the words are those of Documentation/design.rst.  sim.c feeds it and
- * keeps the clock.
+ * (request.c), a piece takes its lock (lock.c) and gives each member a job (piece.c),
+ * perhaps by way of the log (log.c), and a job is accesses to a disk (job.c); the words
+ * are those of Documentation/design.rst.  sim.c feeds it and keeps the clock.
  */
 #ifndef SIM_ENGINE_H
 #define SIM_ENGINE_H
 
 #include "core/drive/shelf.h"
 #include "core/raid/claim.h"
+#include "core/raid/ring.h"
+#include "core/raid/stream.h"
 #include "sim/array.h"
 #include "sim/pool.h"
 #include "sim/totals.h"
@@ -40,11 +42,55 @@ struct sim_piece {
 	struct rs_range range;
 	unsigned int nr_claims; /* 0 if it locks nothing */
 	unsigned int waiting; /* claims that have blockers */
+	struct sim_piece *next; /* in the one queue that it may be in */
+	bool in_stream, prefetching;
+	u64 linger_ns; /* until when, while it does */
+	u64 logging_since_ns;
 
 	/* RS_SCHEDULE_HOLD: the parity job, and what it waits for. */
 	struct sim_job *parity;
 	unsigned int unsent_data;
 	unsigned int unfinished_reads;
+};
+
+struct piece_queue {
+	struct sim_piece *first, **end;
+};
+
+static inline void piece_queue_add(struct piece_queue *queue, struct sim_piece *piece)
+{
+	piece->next = NULL;
+	*(queue->first ? queue->end : &queue->first) = piece;
+	queue->end = &piece->next;
+}
+
+/* NULL if it is empty. */
+static inline struct sim_piece *piece_queue_pop(struct piece_queue *queue)
+{
+	struct sim_piece *piece = queue->first;
+
+	if (piece)
+		queue->first = piece->next;
+	return piece;
+}
+
+enum log_stage {
+	LOG_IDLE,
+	LOG_FLUSH,
+	LOG_RECORD,
+	LOG_CHECKPOINT_FLUSH,
+	LOG_MARKER
+};
+
+struct sim_log {
+	enum log_stage stage;
+	unsigned int accesses; /* unfinished */
+	unsigned int applying;
+	bool open;
+	struct rs_ring ring;
+	struct piece_queue entries, waiters, record;
+	struct rs_record_size size; /* of @record */
+	bool live[RS_STRIPE_SET_BITS], unflushed[RS_STRIPE_SET_BITS];
 };
 
 struct sim_job {
@@ -60,6 +106,7 @@ struct sim_member {
 	struct rs_hostq queue;
 	u32 jobs; /* queued or sent */
 	struct rs_drive drive;
+	struct rs_drive_access log_access;
 };
 
 struct engine {
@@ -73,6 +120,10 @@ struct engine {
 	u32 max_request_sectors, zone_shift;
 	struct sim_request *batch, *batch_last;
 	struct rs_claim *claims[RS_LOCK_BUCKETS];
+	struct piece_queue granted, lingering;
+	struct rs_streams streams;
+	struct rs_tags cache;
+	struct sim_log *log; /* or NULL */
 	struct pool requests, pieces, jobs, accesses;
 	struct rs_shelf shelf;
 	struct sim_member members[];
@@ -91,9 +142,26 @@ struct sim_job *job_access_done(struct engine *engine, struct rs_drive_access *a
 
 /* Returns false, and does nothing, if @request has to be served in pieces. */
 bool piece_start_direct(struct engine *engine, struct sim_request *request);
-void piece_start(struct engine *engine, struct sim_request *request, struct rs_span sectors);
+void piece_start(struct engine *engine, struct sim_request *request, struct rs_span sectors,
+		 bool in_stream);
+/* For a piece that has its lock.  A prefetch, if it returns true, ends in lock_prefetched(). */
+void piece_serve(struct engine *engine, struct sim_piece *piece);
+bool piece_prefetch(struct engine *engine, struct sim_piece *piece);
+/* For a pass that the log has let through. */
+void piece_write(struct engine *engine, struct sim_piece *piece);
 /* Returns the piece of @job if that is now done, for the caller to free. */
 struct sim_piece *piece_job_done(struct engine *engine, struct sim_job *job);
+
+void lock_acquire(struct engine *engine, struct sim_piece *piece);
+void lock_prefetched(struct engine *engine, struct sim_piece *piece);
+void lock_release(struct engine *engine, struct sim_piece *piece);
+/* For the first piece that lingers, when its time is up. */
+void lock_end_lingering(struct engine *engine);
+
+/* Before a pass is written, and after. */
+void log_add(struct engine *engine, struct sim_piece *piece);
+void log_written(struct engine *engine, const struct sim_piece *piece);
+void log_access_done(struct engine *engine, const struct rs_drive_access *access);
 
 /* What is served in pieces waits for request_end_batch(). */
 void request_submit(struct engine *engine, struct sim_request *request);

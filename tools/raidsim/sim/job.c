@@ -72,7 +72,7 @@ static void send(struct engine *engine, struct sim_job *job)
 		struct sim_access *sent = pool_take(&engine->accesses, sizeof(*sent));
 
 		sent->job = job;
-		sent->access.sector = rows.start;
+		sent->access.sector = sim_data_sector(engine->array) + rows.start;
 		sent->access.sectors = (u32)(rows.end - rows.start);
 		sent->access.extra_percent = 0;
 		sent->access.write = job->write;

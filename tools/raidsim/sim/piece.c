@@ -28,29 +28,96 @@ static void start_held_update(struct engine *engine, struct sim_piece *piece)
 				(struct rs_hostq_job){ .holds = true, .gated = true });
 }
 
+/* Tells the stripe cache of a prefetch, or of a pass that has been written. */
+static void update_cache(struct engine *engine, const struct rs_plan *plan)
+{
+	const bool stores = plan->method != RS_METHOD_FULL_STRIPE;
+
+	for (u32 i = 0; i < plan->nr_bands; i++) {
+		const struct rs_band *band = &plan->bands[i];
+		const u64 known = plan->write ? band->write : band->read;
+		const u64 unknown = plan->write ? rs_band_skips(&engine->array->geo, plan, band) : 0;
+
+		for (u64 row = band->rows.start - band->rows.start % RS_BLOCK_ROWS;
+		     row < band->rows.end; row += RS_BLOCK_ROWS)
+			rs_tag_update(rs_tag_of(&engine->cache, row / RS_BLOCK_ROWS),
+				      row / RS_BLOCK_ROWS,
+				      row >= band->rows.start && row + RS_BLOCK_ROWS <= band->rows.end,
+				      stores ? known : 0, stores ? unknown : U64_MAX);
+	}
+}
+
+/* The members that need not be read. */
+static u64 cache_hits(const struct engine *engine, const struct rs_plan *plan)
+{
+	u64 hits = plan->read;
+
+	for (u32 i = 0; i < plan->nr_bands; i++)
+		hits &= ~plan->bands[i].read | rs_tags_hold(&engine->cache, plan->bands[i].rows);
+	return hits;
+}
+
+void piece_write(struct engine *engine, struct sim_piece *piece)
+{
+	const bool urgent = rs_plan_is_urgent(&piece->plan, engine->array->parity_schedule);
+
+	add_jobs(engine, piece, piece->plan.write, true, (struct rs_hostq_job){ .urgent = urgent });
+	job_send_ready(engine);
+}
+
+static void end_reads(struct engine *engine, struct sim_piece *piece)
+{
+	piece->writing = true;
+	if (engine->log)
+		log_add(engine, piece);
+	else
+		piece_write(engine, piece);
+}
+
 static void start_pass(struct engine *engine, struct sim_piece *piece, u64 row)
 {
 	const struct sim_array *array = engine->array;
-	const struct rs_condition condition = {
+	const bool write = piece->request->what.write, caches = write && engine->cache.slots;
+	struct rs_span rest = rs_touched_rows(&array->geo, piece->route.sectors);
+	struct rs_condition condition = {
 		.policy = array->write_policy,
 		.absent = array->missing,
 		.unreadable = array->missing,
 	};
 	struct rs_plan *plan = &piece->plan;
+	u64 reads;
 
-	if (piece->request->what.write)
+	rest.start = max(rest.start, row);
+	if (caches)
+		condition.cached = rs_tags_hold(&engine->cache, rest);
+	if (write)
 		rs_plan_write(plan, &array->geo, piece->route.sectors, &condition);
 	else
 		rs_plan_read(plan, &array->geo, piece->route.sectors, array->missing);
-	piece->end_row = rs_plan_rows(plan).end;
+	piece->end_row = rest.end;
 	rs_clip_to_pass(plan, row);
+	if (engine->log && rs_plan_needs_log(plan))
+		rs_clip_to_record(plan);
 
-	if (rs_plan_holds(plan, &array->geo, array->parity_schedule)) {
+	piece->writing = false;
+	reads = plan->read & ~(caches ? cache_hits(engine, plan) : 0);
+	if (rs_plan_holds(plan, &array->geo, array->parity_schedule))
 		start_held_update(engine, piece);
-		return;
-	}
-	piece->writing = !plan->read;
-	add_jobs(engine, piece, plan->read ?: plan->write, piece->writing, (struct rs_hostq_job){});
+	else if (reads)
+		add_jobs(engine, piece, reads, false, (struct rs_hostq_job){});
+	else
+		end_reads(engine, piece);
+}
+
+bool piece_prefetch(struct engine *engine, struct sim_piece *piece)
+{
+	if (!rs_plan_prefetch(&piece->plan, &engine->array->geo, &engine->cache,
+			      piece->route.sectors, engine->array->missing))
+		return false;
+	piece->prefetching = true;
+	add_jobs(engine, piece, piece->plan.read, false, (struct rs_hostq_job){});
+	job_send_ready(engine);
+	return true;
 }
 
 static void start_routed(struct engine *engine, struct sim_piece *piece)
@@ -70,7 +137,7 @@ static void start_routed(struct engine *engine, struct sim_piece *piece)
 		 (struct rs_hostq_job){});
 }
 
-static void start(struct engine *engine, struct sim_piece *piece)
+void piece_serve(struct engine *engine, struct sim_piece *piece)
 {
 	if (piece->planned) {
 		start_pass(engine, piece, 0);
@@ -81,29 +148,6 @@ static void start(struct engine *engine, struct sim_piece *piece)
 	job_send_ready(engine);
 }
 
-static void claim_freed(struct rs_range *range, void *engine)
-{
-	struct sim_piece *piece = container_of(range, struct sim_piece, range);
-
-	if (!--piece->waiting)
-		start(engine, piece);
-}
-
-static void lock_and_start(struct engine *engine, struct sim_piece *piece)
-{
-	u32 buckets[2];
-
-	piece->range.span = rs_lock_span(&engine->array->geo, piece->route.sectors);
-	piece->range.shared = !piece->request->what.write;
-	rs_find_buckets(engine->zone_shift, piece->range.span, buckets);
-	piece->nr_claims = buckets[0] == buckets[1] ? 1 : 2;
-	piece->waiting = 0;
-	for (u32 i = 0; i < piece->nr_claims; i++)
-		piece->waiting += rs_claim_stake(&engine->claims[buckets[i]], &piece->range, i);
-	if (!piece->waiting)
-		start(engine, piece);
-}
-
 static struct sim_piece *new_piece(struct engine *engine, struct sim_request *request, bool planned)
 {
 	struct sim_piece *piece = pool_take(&engine->pieces, sizeof(*piece));
@@ -112,15 +156,19 @@ static struct sim_piece *new_piece(struct engine *engine, struct sim_request *re
 	piece->planned = planned;
 	piece->nr_claims = 0;
 	piece->jobs = 0;
+	piece->in_stream = false;
+	piece->prefetching = false;
 	return piece;
 }
 
-void piece_start(struct engine *engine, struct sim_request *request, struct rs_span sectors)
+void piece_start(struct engine *engine, struct sim_request *request, struct rs_span sectors,
+		 bool in_stream)
 {
 	struct sim_piece *piece = new_piece(engine, request, true);
 
 	piece->route.sectors = sectors;
-	lock_and_start(engine, piece);
+	piece->in_stream = in_stream;
+	lock_acquire(engine, piece);
 }
 
 bool piece_start_direct(struct engine *engine, struct sim_request *request)
@@ -139,9 +187,9 @@ bool piece_start_direct(struct engine *engine, struct sim_request *request)
 	piece->route = route;
 	request->pieces = 1;
 	if (write && rs_is_mirrored(&array->geo))
-		lock_and_start(engine, piece);
+		lock_acquire(engine, piece);
 	else
-		start(engine, piece);
+		piece_serve(engine, piece);
 	return true;
 }
 
@@ -161,17 +209,26 @@ static bool start_next_phase(struct engine *engine, struct sim_piece *piece)
 {
 	const struct rs_plan *plan = &piece->plan;
 
-	if (!piece->writing && plan->write) {
-		const bool urgent = rs_plan_is_urgent(plan, engine->array->parity_schedule);
-
-		piece->writing = true;
-		add_jobs(engine, piece, plan->write, true,
-			 (struct rs_hostq_job){ .urgent = urgent });
-	} else if (piece->planned && rs_plan_rows(plan).end < piece->end_row) {
-		start_pass(engine, piece, rs_plan_rows(plan).end);
-	} else {
+	if (!piece->planned)
 		return false;
+	if (piece->prefetching) {
+		piece->prefetching = false;
+		update_cache(engine, plan);
+		lock_prefetched(engine, piece);
+		return true;
 	}
+	if (!piece->writing && plan->write) {
+		end_reads(engine, piece);
+		return true;
+	}
+
+	if (plan->write && engine->cache.slots)
+		update_cache(engine, plan);
+	if (plan->write && engine->log)
+		log_written(engine, piece);
+	if (rs_plan_rows(plan).end == piece->end_row)
+		return false;
+	start_pass(engine, piece, rs_plan_rows(plan).end);
 	job_send_ready(engine);
 	return true;
 }
@@ -188,7 +245,6 @@ struct sim_piece *piece_job_done(struct engine *engine, struct sim_job *job)
 	if (piece->jobs || start_next_phase(engine, piece))
 		return NULL;
 
-	for (u32 i = 0; i < piece->nr_claims; i++)
-		rs_claim_withdraw(&piece->range.claims[i], claim_freed, engine);
+	lock_release(engine, piece);
 	return piece;
 }

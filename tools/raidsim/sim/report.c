@@ -24,6 +24,8 @@ static void report_policies(struct result *result, const struct sim_array *array
 		result_setup(result, "parity_schedule", "Parity schedule", "%s",
 			     rs_parity_schedule_names[array->parity_schedule]);
 	}
+	if (array->logs)
+		result_setup(result, "consistency", "Consistency", "log");
 	if (array->read_through)
 		result_setup(result, "read_through", "Read through", "on");
 	if (rs_is_mirrored(&array->geo))
@@ -84,6 +86,17 @@ static void report_caches(struct result *result, const struct sim_totals *totals
 		      (double)all.outcomes[RS_CACHE_MISS] * to_percent);
 	result_figure(result, "cache_wait_pct", "Waits for a destage",
 		      (double)all.outcomes[RS_CACHE_WAIT] * to_percent);
+}
+
+static void report_log(struct result *result, const struct sim_totals *totals)
+{
+	u64 writes = 0;
+
+	for (enum rs_method method = RS_METHOD_FULL_STRIPE; method <= RS_METHOD_NO_PARITY; method++)
+		writes += totals->pieces[method];
+	if (totals->log_ns > 0)
+		result_figure(result, "log_ms", "Mean wait for the log",
+			      totals->log_ns / (double)writes / NSEC_PER_MSEC);
 }
 
 static void report_quantiles(struct result *result, const struct sim_totals *totals)
@@ -157,6 +170,7 @@ void sim_report_totals(struct result *result, const struct sim_totals *totals)
 {
 	report_figures(result, totals);
 	report_caches(result, totals);
+	report_log(result, totals);
 	report_quantiles(result, totals);
 	report_members(result, totals);
 	report_methods(result, totals);

@@ -47,10 +47,14 @@ void request_submit(struct engine *engine, struct sim_request *request)
 /* Starts the pieces of the requests from @request on, which together cover @rest. */
 static void cut(struct engine *engine, struct sim_request *request, struct rs_span rest)
 {
+	const bool in_stream =
+		engine->array->combines && request->what.write &&
+		rs_stream_note(&engine->streams, &engine->array->geo, &engine->cache, rest);
+
 	while (rest.start < rest.end) {
 		const u64 end = rs_piece_end(&engine->array->geo, rest);
 
-		piece_start(engine, request, (struct rs_span){ rest.start, end });
+		piece_start(engine, request, (struct rs_span){ rest.start, end }, in_stream);
 		for (; request->sectors.end < end; request = request->next)
 			request->pieces++;
 		request->pieces++;

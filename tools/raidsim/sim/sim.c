@@ -65,12 +65,16 @@ int sim_array_init(struct sim_array *array, const struct shape *shape)
 		.write_copy = settings[RS_OPT_WRITE_COPY],
 		.write_merge = settings[RS_OPT_WRITE_MERGE],
 		.read_through = settings[RS_OPT_READ_THROUGH],
+		.combines = rs_writes_combine(&shape->table.geo, settings),
+		.logs = settings[RS_OPT_CONSISTENCY] == RS_CONSISTENCY_LOG,
+		.cache_slots =
+			rs_writes_by_the_book(settings) ? 0 : rs_tag_slots(&shape->table.geo, settings),
 		.member_depth = (u32)settings[RS_OPT_QUEUE_DEPTH],
 		.seed = shape->seed,
 	};
 	if (array->model.capacity_sectors == RS_MODEL_UNSET)
 		return error_at(shape->model, 0, "a prediction needs the disk's capacity");
-	if (array->model.capacity_sectors < array->geo.unit_sectors)
+	if (array->model.capacity_sectors < sim_data_sector(array) + array->geo.unit_sectors)
 		return error_usage("a disk of %s holds less than one unit; give a smaller --unit",
 				   units_size(array->model.capacity_sectors * SECTOR_BYTES).text);
 	return 0;
@@ -78,9 +82,10 @@ int sim_array_init(struct sim_array *array, const struct shape *shape)
 
 struct workload_shape sim_shape(const struct sim_array *array)
 {
+	const u64 rows = array->model.capacity_sectors - sim_data_sector(array);
+
 	return (struct workload_shape){
-		.capacity_bytes =
-			rs_array_sectors(&array->geo, array->model.capacity_sectors) * SECTOR_BYTES,
+		.capacity_bytes = rs_array_sectors(&array->geo, rows) * SECTOR_BYTES,
 		.unit_bytes = (u64)array->geo.unit_sectors * SECTOR_BYTES,
 		.data_disks = array->geo.columns,
 	};
@@ -99,6 +104,10 @@ static struct engine *engine_new(const struct sim_array *array)
 	engine->zone_shift = rs_zone_shift(&array->geo);
 	engine->idle = array->geo.everyone;
 	engine->balance.policy = array->read_policy;
+	engine->cache = (struct rs_tags){ alloc_zeroed(array->cache_slots + 1, sizeof(struct rs_tag)),
+					  array->cache_slots };
+	if (array->logs)
+		engine->log = alloc_zeroed(1, sizeof(*engine->log));
 	rs_shelf_init(&engine->shelf);
 	for (u32 i = 0; i < array->geo.members; i++) {
 		rs_drive_init(&engine->members[i].drive, &array->model, array->seed, i);
@@ -113,6 +122,8 @@ static void engine_free(struct engine *engine)
 	pool_destroy(&engine->pieces);
 	pool_destroy(&engine->jobs);
 	pool_destroy(&engine->accesses);
+	free(engine->cache.tags);
+	free(engine->log);
 	free(engine);
 }
 
@@ -286,6 +297,10 @@ static void advance_disks(struct run *run)
 		return;
 	if (run->load->access_done)
 		run->load->access_done(access);
+	if (access == &engine->members[access->slot].log_access) {
+		log_access_done(engine, access);
+		return;
+	}
 	if (!access->sectors) {
 		end_flush(run, access);
 		return;
@@ -313,8 +328,12 @@ static int run_events(struct run *run)
 	while (!err && !has_counted_enough(run)) {
 		const u64 disk_ns = rs_shelf_next_ns(&engine->shelf);
 		const u64 arrival_ns = next_arrival_ns(run);
+		const struct sim_piece *lingerer = engine->lingering.first;
 
-		if (arrival_ns < disk_ns) {
+		if (lingerer && lingerer->linger_ns < min(disk_ns, arrival_ns)) {
+			engine->now_ns = lingerer->linger_ns;
+			lock_end_lingering(engine);
+		} else if (arrival_ns < disk_ns) {
 			engine->now_ns = arrival_ns;
 			arrive(run);
 			err = fetch(run);

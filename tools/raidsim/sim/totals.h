@@ -28,6 +28,7 @@ struct sim_totals {
 	u64 bytes;
 	u64 duration_ns;
 	u64 pieces[RS_METHODS]; /* served by each method */
+	double log_ns; /* that all of them spent waiting for the log */
 	unsigned int nr_members;
 	struct sim_member_totals members[RS_MAX_MEMBERS];
 };
