@@ -45,7 +45,7 @@ enum rs_phase {
 /* What spares accesses, or adds them, beside the write methods. */
 enum rs_mechanism {
 	RS_COMBINE,
-	RS_CACHE_HIT,
+	RS_STRIPE_CACHE_HIT,
 	RS_PREFETCH,
 	RS_MARK,
 	RS_LOG_RECORD,

@@ -14,7 +14,7 @@ static const char *const op_names[RS_OPS] = {
 
 static const char *const mechanism_names[RS_MECHANISMS] = {
 	[RS_COMBINE] = "combine",
-	[RS_CACHE_HIT] = "cache-hit",
+	[RS_STRIPE_CACHE_HIT] = "cache-hit",
 	[RS_PREFETCH] = "prefetch",
 	[RS_MARK] = "mark",
 	[RS_LOG_RECORD] = "log-record",

@@ -360,7 +360,7 @@ u64 rs_workspace_fetch(struct rs_workspace *space)
 
 		if (sectors) {
 			hits |= BIT_ULL(index);
-			rs_counter_add(base->stats.mechanisms + RS_CACHE_HIT, 1, sectors, 0, false);
+			rs_counter_add(base->stats.mechanisms + RS_STRIPE_CACHE_HIT, 1, sectors, 0, false);
 		}
 	}
 	return hits;

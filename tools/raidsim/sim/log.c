@@ -61,7 +61,7 @@ static void end_stage(struct engine *engine)
 		send(engine, LOG_MARKER, present(engine), RS_BLOCK_ROWS);
 	} else if (stage == LOG_MARKER) {
 		memset(log->live, 0, sizeof(log->live));
-		log->ring = (struct rs_ring){ present(engine), log->ring.last };
+		log->ring = (struct rs_ring){ .present = present(engine), .last = log->ring.last };
 		log->open = true;
 		let_all_through(engine, &log->waiters);
 	} else if (stage == LOG_RECORD) {
