@@ -17,6 +17,7 @@ static const char *const mechanism_names[RS_MECHANISMS] = {
 	[RS_STRIPE_CACHE_HIT] = "cache-hit",
 	[RS_PREFETCH] = "prefetch",
 	[RS_MARK] = "mark",
+	[RS_SYNC_PAUSE] = "sync-pause",
 	[RS_LOG_RECORD] = "log-record",
 	[RS_LOG_CHECKPOINT] = "log-checkpoint",
 };
@@ -92,6 +93,17 @@ static void sum_cpus(struct rs_counter *sum, struct rs_counter __percpu *counter
 		for (u32 i = 0; i < RS_BUCKETS; i++)
 			sum->buckets[i] += READ_ONCE(share->buckets[i]);
 	}
+}
+
+u64 rs_stats_activity(const struct rs_stats *stats)
+{
+	u64 sectors = 0;
+	int cpu;
+
+	for_each_possible_cpu(cpu)
+		for (enum rs_op op = RS_OP_READ; op <= RS_OP_WRITE; op++)
+			sectors += READ_ONCE(per_cpu_ptr(stats->requests + op, cpu)->sectors);
+	return sectors;
 }
 
 /* Zeroing another CPU's counters would race with its additions. */

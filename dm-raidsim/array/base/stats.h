@@ -70,6 +70,8 @@ static __always_inline void rs_counter_add(struct rs_counter __percpu *counter, 
 int rs_stats_init(struct rs_stats *stats, u32 nr_members);
 void rs_stats_destroy(struct rs_stats *stats);
 void rs_stats_reset(struct rs_stats *stats);
+/* Changes whenever a read or a write ends. */
+u64 rs_stats_activity(const struct rs_stats *stats);
 void rs_stats_print(struct rs_stats *stats, char *result, unsigned int maxlen);
 
 #endif

@@ -36,17 +36,13 @@ static struct rs_access *access_of(struct bio *bio)
 	return &container_of(bio, struct padded_bio, bio)->access;
 }
 
-u64 rs_accesses_busy(const struct rs_members *members, u64 mask)
+void rs_accesses_add_loads(const struct rs_members *members, u64 mask, u32 loads[])
 {
-	u64 busy = 0;
-
 	while (mask) {
 		const u32 index = rs_pop_member(&mask);
 
-		if (!list_empty(&rs_members_at(members, index)->accesses))
-			busy |= BIT_ULL(index);
+		loads[index] += data_race(rs_members_at(members, index)->nr_accesses);
 	}
-	return busy;
 }
 
 void rs_group_add(struct rs_io_group *group, u64 mask, bool urgent)
@@ -215,6 +211,7 @@ static void access_done(struct bio *bio)
 	if (access->listed) {
 		spin_lock_irqsave(&member->lock, flags);
 		list_del(&access->link);
+		member->nr_accesses--;
 		spin_unlock_irqrestore(&member->lock, flags);
 		if (unlikely(access->abandoned)) {
 			end_abandoned(bio, member);
@@ -324,8 +321,10 @@ static bool list_access(struct rs_access *access)
 	access->abandoned = false;
 	spin_lock_irqsave(&member->lock, flags);
 	failed = rs_member_failed(member);
-	if (likely(!failed))
+	if (likely(!failed)) {
 		list_add_tail(&access->link, &member->accesses);
+		member->nr_accesses++;
+	}
 	spin_unlock_irqrestore(&member->lock, flags);
 	return !failed;
 }

@@ -24,8 +24,8 @@ int rs_accesses_init(struct rs_members *members);
 void rs_accesses_drain(struct rs_members *members);
 void rs_accesses_destroy(struct rs_members *members);
 
-/* Those of @mask that have accesses of pieces in flight.  It is only a hint. */
-u64 rs_accesses_busy(const struct rs_members *members, u64 mask);
+/* Adds the accesses that pieces have in flight to the @loads of @mask.  It is only a hint. */
+void rs_accesses_add_loads(const struct rs_members *members, u64 mask, u32 loads[]);
 
 /* Has group->send() called for each of @mask, now or when its queue lets it. */
 void rs_group_add(struct rs_io_group *group, u64 mask, bool urgent);

@@ -31,8 +31,9 @@ struct rs_member {
 	bool joining; /* it is being filled to replace the member of its index, and is not read */
 	struct rs_member *successor; /* gets all that this one is sent; stays set afterwards */
 
-	spinlock_t lock; /* guards accesses */
+	spinlock_t lock; /* guards the next two */
 	struct list_head accesses; /* those in flight that could be abandoned */
+	u32 nr_accesses;
 	atomic_t abandoned; /* those that were, and are still in flight */
 	atomic_t jobs; /* sent from the host's queue, and not yet done */
 

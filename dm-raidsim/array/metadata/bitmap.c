@@ -1,10 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include <linux/sizes.h>
 #include <linux/slab.h>
 
 #include "array/base/pages.h"
 #include "bitmap.h"
 
-#define MAX_REGIONS_AHEAD 8
+#define MAX_GROUPS_AHEAD 8
+
+/* Random writes keep a few thousand groups marked.  A larger group takes longer to resync. */
+#define MIN_GROUPS 2048
+#define MAX_GROUP_ROWS (SZ_64M >> SECTOR_SHIFT)
 
 static_assert(BITS_PER_LONG == 64, "a word of a bitmap is stored as one __le64");
 
@@ -12,6 +17,10 @@ int rs_bitmap_init(struct rs_bitmap *bitmap, const struct rs_base *base)
 {
 	bitmap->shift = rs_region_shift(base->rows);
 	bitmap->regions = ((base->rows - 1) >> bitmap->shift) + 1;
+	bitmap->group = 1;
+	while (bitmap->regions / bitmap->group >= 2 * MIN_GROUPS &&
+	       (u64)bitmap->group << bitmap->shift < MAX_GROUP_ROWS)
+		bitmap->group *= 2;
 	if (!base->persistent)
 		return 0;
 
@@ -98,15 +107,17 @@ void rs_bitmap_set_suspects(struct rs_bitmap *bitmap, const unsigned long *regio
 	bitmap->nr_suspect = bitmap_weight(bitmap->suspect, bitmap->regions);
 }
 
-void rs_bitmap_want(struct rs_bitmap *bitmap, struct rs_span rows, bool ahead)
+void rs_bitmap_want(struct rs_bitmap *bitmap, struct rs_span rows, bool fast)
 {
-	const u32 first = rows.start >> bitmap->shift, end = ((rows.end - 1) >> bitmap->shift) + 1;
-	u32 behind = 0;
+	const u32 group = fast ? bitmap->group : 1;
+	const u32 first = round_down(rows.start >> bitmap->shift, group);
+	u32 end = round_up(((rows.end - 1) >> bitmap->shift) + 1, group), behind = 0;
 
-	while (ahead && behind < min_t(u32, first, 2 * MAX_REGIONS_AHEAD) &&
-	       test_bit(first - behind - 1, bitmap->marked))
+	while (fast && behind < min_t(u32, first / group, 2 * MAX_GROUPS_AHEAD) &&
+	       test_bit(first - behind * group - 1, bitmap->marked))
 		behind++;
-	bitmap_set(bitmap->wanted, first, min(end + behind / 2, bitmap->regions) - first);
+	end = min(end + behind / 2 * group, bitmap->regions);
+	bitmap_set(bitmap->wanted, first, end - first);
 }
 
 bool rs_bitmap_collect(struct rs_bitmap *bitmap)
@@ -154,13 +165,27 @@ static bool unmark_if_idle(struct rs_bitmap *bitmap, u32 region)
 	return false;
 }
 
-bool rs_bitmap_find_idle(struct rs_bitmap *bitmap, bool all)
+static bool was_touched(struct rs_bitmap *bitmap, u32 first, u32 end)
 {
+	bool touched = false;
+
+	for (u32 region = first; region < end; region++)
+		touched |= test_and_clear_bit(region, bitmap->touched);
+	return touched;
+}
+
+bool rs_bitmap_find_idle(struct rs_bitmap *bitmap, bool all, bool fast)
+{
+	const u32 group = fast ? bitmap->group : 1;
 	unsigned long region;
+	bool lately = false;
+	u32 group_end = 0;
 
 	for_each_set_bit(region, bitmap->image, bitmap->regions) {
-		const bool lately = test_and_clear_bit(region, bitmap->touched);
-
+		if (region >= group_end) {
+			group_end = round_up(region + 1, group);
+			lately = was_touched(bitmap, group_end - group, group_end);
+		}
 		if ((all || !lately) && !test_bit(region, bitmap->suspect) &&
 		    unmark_if_idle(bitmap, region))
 			__set_bit(region, bitmap->idle);

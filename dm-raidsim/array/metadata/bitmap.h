@@ -15,6 +15,7 @@
 struct rs_bitmap {
 	u32 shift;
 	u32 regions;
+	u32 group; /* so many regions are marked and cleared together, under fast_marks */
 	atomic_t *writers; /* by region; NULL if the array keeps no bitmap */
 	DECLARE_BITMAP(touched, RS_BITMAP_BITS); /* written since the last sweep */
 
@@ -57,8 +58,8 @@ void rs_bitmap_decode(const struct rs_bitmap *bitmap, const __le64 *raw, unsigne
 /* These need the members' lock. */
 /* Before the array starts: these regions stay marked until they are resynced. */
 void rs_bitmap_set_suspects(struct rs_bitmap *bitmap, const unsigned long *regions);
-/* With @ahead, a write that follows marked regions also wants some of those after it. */
-void rs_bitmap_want(struct rs_bitmap *bitmap, struct rs_span rows, bool ahead);
+/* With @fast it wants whole groups and, if it follows marked ones, some after them. */
+void rs_bitmap_want(struct rs_bitmap *bitmap, struct rs_span rows, bool fast);
 /* Moves what is wanted to the image.  Returns whether that has to be written. */
 bool rs_bitmap_collect(struct rs_bitmap *bitmap);
 void rs_bitmap_resynced(struct rs_bitmap *bitmap, u32 region);
@@ -67,7 +68,7 @@ void rs_bitmap_resynced(struct rs_bitmap *bitmap, u32 region);
 void rs_bitmap_encode(struct rs_bitmap *bitmap, const unsigned long *regions);
 void rs_bitmap_publish(struct rs_bitmap *bitmap);
 /* Unmarks the regions that nobody writes, nor has lately unless @all.  Returns if any. */
-bool rs_bitmap_find_idle(struct rs_bitmap *bitmap, bool all);
+bool rs_bitmap_find_idle(struct rs_bitmap *bitmap, bool all, bool fast);
 void rs_bitmap_clear_idle(struct rs_bitmap *bitmap);
 
 #endif

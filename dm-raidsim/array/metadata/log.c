@@ -194,16 +194,16 @@ static void write_record(struct rs_log *log, const struct list_head *entries, u6
 }
 
 /* Returns 0 if the array has failed. */
-static u64 make_room(struct rs_log *log, u32 sectors, u64 busy)
+static u64 make_room(struct rs_log *log, u32 sectors, u32 loads[])
 {
 	const struct rs_members *members = log->meta->members;
 	u64 holders = 0;
 
 	do {
 		rs_log_settle(log);
+		rs_accesses_add_loads(members, log->ring.present, loads);
 		if (is_current(log) && !READ_ONCE(members->failed))
-			holders = rs_ring_pick(&log->ring, &members->base->geo, sectors,
-					       busy | rs_accesses_busy(members, log->ring.present));
+			holders = rs_ring_pick(&log->ring, &members->base->geo, sectors, loads);
 	} while (!holders && rs_log_checkpoint(log));
 	return holders;
 }
@@ -213,7 +213,8 @@ static bool log_entries(struct rs_log *log)
 {
 	struct rs_log_entry *entry, *next;
 	struct rs_record_size size = {};
-	u64 targets = 0, holders;
+	u32 loads[RS_MAX_MEMBERS] = {};
+	u64 holders;
 	bool unflushed = false;
 	LIST_HEAD(entries);
 
@@ -222,7 +223,7 @@ static bool log_entries(struct rs_log *log)
 		if (!rs_record_add(&size, entry->plan))
 			break;
 		list_move_tail(&entry->link, &entries);
-		targets |= entry->plan->write;
+		rs_add_loads(loads, entry->plan);
 		unflushed |= test_bit(entry->plan->stripe % RS_STRIPE_SET_BITS, log->unflushed);
 	}
 	spin_unlock_irq(&log->lock);
@@ -232,7 +233,7 @@ static bool log_entries(struct rs_log *log)
 	/* The new parity takes in the rest of the stripe, which a power cut must not undo. */
 	if (unflushed)
 		flush(log);
-	holders = make_room(log, size.sectors, targets);
+	holders = make_room(log, size.sectors, loads);
 	if (holders)
 		write_record(log, &entries, holders);
 

@@ -44,8 +44,7 @@ void rs_metadata_mark(struct rs_metadata *meta, struct rs_span rows, struct rs_w
 	unsigned long flags;
 
 	spin_lock_irqsave(&meta->members->lock, flags);
-	rs_bitmap_want(&meta->bitmap, rows,
-		       rs_setting(meta->base, RS_OPT_FAST_MARKS) && !meta->members->incomplete);
+	rs_bitmap_want(&meta->bitmap, rows, rs_setting(meta->base, RS_OPT_FAST_MARKS));
 	if (waiter) {
 		waiter->rows = rows;
 		list_add_tail(&waiter->link, &meta->waiters);
@@ -166,11 +165,13 @@ static u64 pick_markers(const struct rs_metadata *meta)
 {
 	const struct rs_geometry *geo = &meta->base->geo;
 	const u64 complete = geo->everyone & ~meta->members->incomplete;
+	u32 loads[RS_MAX_MEMBERS] = {};
 
 	if (!geo->parities || !rs_setting(meta->base, RS_OPT_FAST_MARKS))
 		return geo->everyone;
+	rs_accesses_add_loads(meta->members, complete, loads);
 	return rs_pick_members(complete, geo->parities + 1 - hweight64(meta->members->incomplete),
-			       rs_accesses_busy(meta->members, complete), meta->markers);
+			       loads, meta->markers);
 }
 
 static void write_marks(struct rs_metadata *meta)
@@ -314,7 +315,7 @@ void rs_metadata_checkpoint(struct rs_metadata *meta)
 
 static void sweep(struct rs_metadata *meta, bool all)
 {
-	const bool idle = may_write(meta) && rs_bitmap_find_idle(&meta->bitmap, all);
+	const bool idle = may_write(meta) && rs_bitmap_find_idle(&meta->bitmap, all, rs_setting(meta->base, RS_OPT_FAST_MARKS));
 
 	if (idle)
 		send_to_all(meta, rs_access_send_flush);

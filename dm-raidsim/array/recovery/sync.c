@@ -7,6 +7,8 @@
 /* Under a rate limit, a step is no more than this share of a second's worth. */
 #define STEPS_PER_SECOND 8
 
+#define MAX_PAUSE_NS (200 * NSEC_PER_MSEC)
+
 /* In order of urgency. */
 enum duty {
 	SUSPECTS,
@@ -298,6 +300,21 @@ static unsigned long pace(struct rs_sync *sync, struct rs_span *rows)
 	return 0;
 }
 
+/* While there are requests, they have the members to themselves for as long as a step took. */
+static unsigned long give_way(struct rs_sync *sync, u64 step_ns)
+{
+	const u64 activity = rs_stats_activity(&sync->base->stats);
+	const unsigned long pause = nsecs_to_jiffies(min_t(u64, step_ns, MAX_PAUSE_NS)) + 1;
+
+	if (activity == sync->activity || !rs_setting(sync->base, RS_OPT_SYNC_YIELD) ||
+	    rs_setting(sync->base, RS_OPT_SYNC_RATE))
+		return 0;
+	sync->activity = activity;
+	rs_counter_add(sync->base->stats.mechanisms + RS_SYNC_PAUSE, 1, 0, jiffies_to_nsecs(pause),
+		       false);
+	return pause;
+}
+
 /* An action is not over until its result is on disk. */
 static void end_action(struct rs_sync *sync)
 {
@@ -352,8 +369,12 @@ static void sync_work(struct work_struct *work)
 	} else {
 		step.rows = rs_sync_buffer_place(&sync->buffer, step.rows);
 		delay = pace(sync, &step.rows);
-		if (!delay)
+		if (!delay) {
+			const u64 start_ns = ktime_get_ns();
+
 			take_step(sync, &step, lacking);
+			delay = give_way(sync, ktime_get_ns() - start_ns);
+		}
 	}
 	go_on(sync, delay);
 }

@@ -34,6 +34,7 @@ struct rs_sync {
 
 	/* Owned by the worker. */
 	u64 paced_ns, paced_bytes; /* the last step's start and size, for sync_rate */
+	u64 activity; /* of requests, when the last step ended */
 	bool losing; /* the last rows of the rebuild could not be had */
 	struct rs_mismatches found; /* by this step */
 	struct rs_sync_buffer buffer;

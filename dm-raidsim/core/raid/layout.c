@@ -120,16 +120,24 @@ bool rs_survives(const struct rs_geometry *geo, u64 lost)
 	return true;
 }
 
-u64 rs_pick_members(u64 candidates, u32 count, u64 busy, u64 last)
+u64 rs_pick_members(u64 candidates, u32 count, const u32 loads[], u64 last)
 {
-	/* Busy members take turns. */
-	const u64 later = last ? ~((last ^ (last - 1)) | last) : U64_MAX;
-	const u64 choices[] = { ~busy & last, ~busy, later, U64_MAX };
 	u64 picked = 0;
 
-	for (u32 i = 0; i < ARRAY_SIZE(choices); i++)
-		for (u64 rest = candidates & choices[i] & ~picked; rest && count; count--)
-			picked |= BIT_ULL(rs_pop_member(&rest));
+	for (; count && picked != candidates; count--) {
+		u32 best = 0, least = U32_MAX;
+
+		for (u64 rest = candidates & ~picked; rest;) {
+			const u32 member = rs_pop_member(&rest);
+			const u32 cost = 2 * loads[member] + !(last & BIT_ULL(member));
+
+			if (cost < least) {
+				least = cost;
+				best = member;
+			}
+		}
+		picked |= BIT_ULL(best);
+	}
 	return picked;
 }
 

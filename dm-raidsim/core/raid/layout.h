@@ -170,10 +170,10 @@ u64 rs_peers(const struct rs_geometry *geo, u32 member);
 bool rs_survives(const struct rs_geometry *geo, u64 lost);
 
 /*
- * Picks @count of @candidates to write metadata to, or all if there are no more.  Those
- * that are not @busy come first, and of these the @last ones, whose heads are still there.
+ * Picks @count of @candidates to write metadata to, or all if there are no more: those
+ * with the least @loads, and among equals the @last ones, whose heads are still there.
  */
-u64 rs_pick_members(u64 candidates, u32 count, u64 busy, u64 last);
+u64 rs_pick_members(u64 candidates, u32 count, const u32 loads[], u64 last);
 
 /* The members that hold data of some array sectors, every copy included. */
 u64 rs_touched_members(const struct rs_geometry *geo, struct rs_span sectors);

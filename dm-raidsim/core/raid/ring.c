@@ -31,7 +31,8 @@ bool rs_record_add(struct rs_record_size *size, const struct rs_plan *plan)
 	return true;
 }
 
-u64 rs_ring_pick(const struct rs_ring *ring, const struct rs_geometry *geo, u32 sectors, u64 busy)
+u64 rs_ring_pick(const struct rs_ring *ring, const struct rs_geometry *geo, u32 sectors,
+		 const u32 loads[])
 {
 	const u32 present = hweight64(ring->present);
 	u64 roomy = 0;
@@ -44,7 +45,7 @@ u64 rs_ring_pick(const struct rs_ring *ring, const struct rs_geometry *geo, u32 
 	}
 	if (present < geo->columns || hweight64(roomy) <= present - geo->columns)
 		return 0;
-	return rs_pick_members(roomy, present - geo->columns + 1, busy, ring->last);
+	return rs_pick_members(roomy, present - geo->columns + 1, loads, ring->last);
 }
 
 void rs_ring_advance(struct rs_ring *ring, u64 holders, u32 sectors)

@@ -79,8 +79,16 @@ static inline u64 rs_ring_head(const struct rs_ring *ring, u32 member)
 	return RS_RING_SECTOR + (1ULL + ring->used[member]) * RS_BLOCK_ROWS;
 }
 
+/* A pass adds to the @loads of the members that it is about to write. */
+static inline void rs_add_loads(u32 loads[], const struct rs_plan *plan)
+{
+	for (u64 rest = plan->write; rest;)
+		loads[rs_pop_member(&rest)]++;
+}
+
 /* One more member than may yet be lost, or 0 if too few have room for such a record. */
-u64 rs_ring_pick(const struct rs_ring *ring, const struct rs_geometry *geo, u32 sectors, u64 busy);
+u64 rs_ring_pick(const struct rs_ring *ring, const struct rs_geometry *geo, u32 sectors,
+		 const u32 loads[]);
 
 void rs_ring_advance(struct rs_ring *ring, u64 holders, u32 sectors);
 

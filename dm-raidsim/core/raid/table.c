@@ -77,6 +77,12 @@ const struct rs_option_info rs_options[RS_OPTIONS] = {
 		.bad_value = "fast_marks must be on or off",
 		.live = true,
 	},
+	[RS_OPT_SYNC_YIELD] = {
+		.name = "sync_yield",
+		CHOICES(switch_names),
+		.bad_value = "sync_yield must be on or off",
+		.live = true,
+	},
 	[RS_OPT_CONSISTENCY] = {
 		.name = "consistency",
 		CHOICES(rs_consistency_names),
@@ -263,6 +269,7 @@ const char *rs_table_parse(struct rs_table *table, u32 argc, const char *const a
 	table->value[RS_OPT_WRITE_COMBINE] = true;
 	table->value[RS_OPT_STRIPE_CACHE] = RS_DEFAULT_CACHE_BYTES;
 	table->value[RS_OPT_FAST_MARKS] = true;
+	table->value[RS_OPT_SYNC_YIELD] = true;
 	if (argc > members)
 		error = parse_options(table, argc - members, argv + members);
 	return error ? error : check_options(table);

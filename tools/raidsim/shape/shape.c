@@ -115,6 +115,8 @@ static const struct option_spec specs[] = {
 	  .preset = "16M", .help = "keep so much of what was written, to spare pre-reads" },
 	{ "fast-marks", OPTION_SWITCH(struct shape, fast_marks), .preset = "on",
 	  .help = "mark the bitmap early, and on as few members as is safe" },
+	{ "sync-yield", OPTION_SWITCH(struct shape, sync_yield), .preset = "on",
+	  .help = "with no --sync-rate, leave requests half of the members' time" },
 	{ "consistency", OPTION_CUSTOM(struct shape, log, parse_consistency),
 	  .value_name = "bitmap|log",
 	  .help = "a log closes the write hole of levels 5 and 6 (a new array has a bitmap)" },
@@ -186,6 +188,7 @@ static void finish_settings(const struct shape *shape, struct rs_table *table)
 	set(table, RS_OPT_WRITE_COMBINE, shape->write_combine, true);
 	set(table, RS_OPT_STRIPE_CACHE, shape->stripe_cache_bytes, RS_DEFAULT_CACHE_BYTES);
 	set(table, RS_OPT_FAST_MARKS, shape->fast_marks, true);
+	set(table, RS_OPT_SYNC_YIELD, shape->sync_yield, true);
 	if (shape->log != SHAPE_DEFAULT)
 		set(table, RS_OPT_CONSISTENCY, shape->log == SHAPE_ON, RS_CONSISTENCIES);
 }

@@ -38,6 +38,7 @@ struct shape {
 	bool write_combine;
 	u64 stripe_cache_bytes;
 	bool fast_marks;
+	bool sync_yield;
 	enum shape_switch log; /* --consistency; by default as the array has it */
 
 	const char *model; /* for profile_load(); NULL for plain devices */

@@ -74,16 +74,19 @@ static void end_stage(struct engine *engine)
 static bool write_record(struct engine *engine)
 {
 	struct sim_log *log = engine->log;
-	u64 busy = present(engine) & ~engine->idle, holders;
+	u32 loads[RS_MAX_MEMBERS];
+	u64 holders;
 
+	for (u32 i = 0; i < engine->array->geo.members; i++)
+		loads[i] = engine->members[i].jobs;
 	for (const struct sim_piece *piece = log->record.first; piece; piece = piece->next) {
-		busy |= piece->plan.write;
+		rs_add_loads(loads, &piece->plan);
 		if (log->unflushed[piece->plan.stripe % RS_STRIPE_SET_BITS]) {
 			flush(engine, LOG_FLUSH);
 			return true;
 		}
 	}
-	holders = rs_ring_pick(&log->ring, &engine->array->geo, log->size.sectors, busy);
+	holders = rs_ring_pick(&log->ring, &engine->array->geo, log->size.sectors, loads);
 	if (!holders)
 		return false;
 

@@ -78,9 +78,9 @@ const struct verb verb_set = {
 	.summary = "change the settings of a running array",
 	.description =
 		"Only the settings that you name change.  --write-policy, --read-policy,\n"
-		"--write-merge, --write-combine, --fast-marks and --sync-rate do so at once.\n"
-		"The others take a new table, which pauses requests for a moment and restarts\n"
-		"the counters.",
+		"--write-merge, --write-combine, --fast-marks, --sync-rate and --sync-yield do\n"
+		"so at once.  The others take a new table, which pauses requests for a moment\n"
+		"and restarts the counters.",
 	.example = "raidsim set test --write-policy reconstruct --sync-rate 20M",
 	.options = options,
 	.settings_size = sizeof(struct shape),
