@@ -33,13 +33,17 @@ static void every_word_is_understood(struct kunit *test)
 
 static void defaults_are_the_manuals(struct kunit *test)
 {
+	static const u64 defaults[RS_OPTIONS] = {
+		[RS_OPT_WRITE_COPY] = true,	  [RS_OPT_WRITE_MERGE] = true,
+		[RS_OPT_WRITE_COMBINE] = true,	  [RS_OPT_STRIPE_CACHE] = 16 << 20,
+		[RS_OPT_FAST_MARKS] = true,	  [RS_OPT_SYNC_YIELD] = true,
+	};
 	struct rs_table table;
 
 	KUNIT_ASSERT_NULL(test, parse(test, &table, "5 8 3 a b c"));
 	KUNIT_EXPECT_EQ(test, table.geo.layout, RS_LEFT_SYMMETRIC);
 	for (u32 i = 0; i < RS_OPTIONS; i++)
-		KUNIT_EXPECT_EQ(test, table.value[i],
-				i == RS_OPT_WRITE_COPY || i == RS_OPT_WRITE_MERGE);
+		KUNIT_EXPECT_EQ(test, table.value[i], defaults[i]);
 	KUNIT_ASSERT_NULL(test, parse(test, &table, "01 8 2 a b 2 parity_schedule hold"));
 	KUNIT_EXPECT_EQ(test, table.geo.level, RS_LEVEL_01);
 	KUNIT_EXPECT_EQ(test, table.value[RS_OPT_WRITE_COPY], 0);

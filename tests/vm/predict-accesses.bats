@@ -54,6 +54,13 @@ agree() {
 	agree "$methods" "$CROWDED --together off" 5 --level 5 --unit 16K
 }
 
+@test "streams are prefetched and combined alike" {
+	local stream="--rate 1 --batch 3 --sequential 95% --reads 0% --sizes 4K/2:12K/1 --together off"
+
+	agree "full-stripe rmw reconstruct" "$stream" 5 --level 5 --unit 16K
+	agree "full-stripe rmw reconstruct" "$stream" 6 --level 6 --unit 8K --missing 2
+}
+
 @test "level 5 degraded, and under both papers' parity schedules" {
 	local methods="read full-stripe rmw reconstruct"
 

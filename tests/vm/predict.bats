@@ -84,3 +84,18 @@ agree() {
 	agree "read rmw reconstruct full-stripe" --level 5
 	agree "read rmw reconstruct full-stripe degraded-read no-parity" --level 5 --missing 1
 }
+
+@test "the time that small writes spend in the log" {
+	local array=(--level 5 --model seagate-st3500630ns --consistency log)
+
+	cd "$BATS_TEST_TMPDIR" || return
+	raidsim create --quiet twin --ram 5x16M --assume-clean "${array[@]}"
+	raidsim trace twin --json --output module.json -- fio --name=small --filename=/dev/mapper/twin \
+		--direct=1 --rw=randwrite --bs=4k --size=56m --number_ios=400 --output=/dev/null
+	raidsim remove twin
+	raidsim predict --json "${array[@]}" --members 5 --depth 1 --reads 0% --sizes 4K --span 56M \
+		--requests 4000 >predicted.json
+	jq --null-input --exit-status 'input as $live | input as $model |
+		[$live.mean_ms / $model.mean_ms, $live.tables.phases.rows[0].log_ms / $model.log_ms] |
+		debug | all(. - 1 | fabs < 0.1)' module.json predicted.json
+}

@@ -102,6 +102,9 @@ static void add_tables(struct result *result, const struct stats *stats, bool hi
 		for (unsigned int op = STATS_READ; op <= STATS_WRITE; op++)
 			add_counter(&tables, "access", i, stats_request_names[op],
 				    &stats->members[i][op]);
+	for (unsigned int i = 0; i < RS_MECHANISMS; i++)
+		add_counter(&tables, "mechanism", NAN, stats_mechanism_names[i],
+			    &stats->mechanisms[i]);
 }
 
 static void add_figures(struct result *result, const struct stats *stats)

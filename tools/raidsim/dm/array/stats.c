@@ -14,6 +14,10 @@ const char *const stats_request_names[STATS_REQUESTS] = {
 	"read", "write", "flush", "discard", "write-zeroes",
 };
 
+const char *const stats_mechanism_names[RS_MECHANISMS] = {
+	"combine", "cache-hit", "prefetch", "mark", "sync-pause", "log-record", "log-checkpoint",
+};
+
 static void parse_counter(char *const words[COUNTER_WORDS], struct stats_counter *counter)
 {
 	char *buckets = words[4];
@@ -39,6 +43,10 @@ static struct stats_counter *find_counter(struct stats *stats, char *const words
 	if (!strcmp(words[0], "method")) {
 		index = text_find(words[1], rs_method_names, RS_METHODS);
 		return index < 0 ? NULL : &stats->methods[index];
+	}
+	if (!strcmp(words[0], "mechanism")) {
+		index = text_find(words[1], stats_mechanism_names, RS_MECHANISMS);
+		return index < 0 ? NULL : &stats->mechanisms[index];
 	}
 	member = strtoul(words[1], NULL, 10);
 	index = text_find(words[2], stats_request_names, STATS_WRITE + 1);

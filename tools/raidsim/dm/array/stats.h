@@ -3,7 +3,7 @@
 #ifndef RAIDSIM_DM_ARRAY_STATS_H
 #define RAIDSIM_DM_ARRAY_STATS_H
 
-#include "core/raid/plan.h"
+#include "array/base/event.h"
 
 #define STATS_BUCKETS 32
 
@@ -17,6 +17,7 @@ enum stats_request {
 };
 
 extern const char *const stats_request_names[STATS_REQUESTS];
+extern const char *const stats_mechanism_names[RS_MECHANISMS];
 
 struct stats_counter {
 	u64 count, sectors, errors, total_ns;
@@ -27,6 +28,7 @@ struct stats {
 	struct stats_counter requests[STATS_REQUESTS];
 	struct stats_counter methods[RS_METHODS]; /* count is of stripes */
 	struct stats_counter members[RS_MAX_MEMBERS][2]; /* STATS_READ and STATS_WRITE */
+	struct stats_counter mechanisms[RS_MECHANISMS];
 	unsigned int nr_members;
 };
 
