@@ -34,9 +34,9 @@ static void every_word_is_understood(struct kunit *test)
 static void defaults_are_the_manuals(struct kunit *test)
 {
 	static const u64 defaults[RS_OPTIONS] = {
-		[RS_OPT_WRITE_COPY] = true,	  [RS_OPT_WRITE_MERGE] = true,
-		[RS_OPT_WRITE_COMBINE] = true,	  [RS_OPT_STRIPE_CACHE] = 16 << 20,
-		[RS_OPT_FAST_MARKS] = true,	  [RS_OPT_SYNC_YIELD] = true,
+		[RS_OPT_WRITE_COPY] = true,    [RS_OPT_WRITE_MERGE] = true,
+		[RS_OPT_WRITE_COMBINE] = true, [RS_OPT_STRIPE_CACHE] = 16 << 20,
+		[RS_OPT_FAST_MARKS] = true,    [RS_OPT_SYNC_YIELD] = true,
 	};
 	struct rs_table table;
 

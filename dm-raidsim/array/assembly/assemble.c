@@ -99,9 +99,10 @@ static void load_bitmaps(struct rs_draft *draft, const struct rs_bitmap *bitmap,
 		if (raw)
 			rs_bitmap_decode(bitmap, raw, regions);
 		unreadable |= !raw;
-		loaded += raw && (!geo->parities ||
-				  draft->record.states.roles[draft->placements[i].index].valid_rows ==
-					  RS_ALL_ROWS);
+		loaded +=
+			raw && (!geo->parities ||
+				draft->record.states.roles[draft->placements[i].index].valid_rows ==
+					RS_ALL_ROWS);
 	}
 	if (!loaded || (unreadable && geo->parities && loaded < geo->columns))
 		rs_bitmap_decode(bitmap, NULL, regions);
@@ -329,7 +330,8 @@ static const char *install_with_log(struct rs_assembly *assembly)
 
 	draft->kept_consistency = rs_consistency_switch(draft, assembly->log);
 	assembly->log->id = draft->record.states.log_id;
-	if (assembly->log->id && rs_setting(draft->base, RS_OPT_PARITY_SCHEDULE) == RS_SCHEDULE_HOLD)
+	if (assembly->log->id &&
+	    rs_setting(draft->base, RS_OPT_PARITY_SCHEDULE) == RS_SCHEDULE_HOLD)
 		return "parity_schedule hold writes before it can log; use consistency bitmap";
 	if (assembly->log->id && rs_log_allocate(assembly->log))
 		return "Cannot allocate the log";
@@ -465,8 +467,7 @@ void rs_assembly_start(struct rs_assembly *assembly)
 	rs_registry_start(&assembly->entry);
 	spin_lock_irq(&sync->members->lock);
 	if (draft->formats || draft->grows || draft->assigned || draft->switches ||
-	    draft->loses_log ||
-	    (draft->inherits && draft->handover.dirty))
+	    draft->loses_log || (draft->inherits && draft->handover.dirty))
 		rs_members_need_commit(sync->members);
 	rs_members_introduce(sync->members);
 	spin_unlock_irq(&sync->members->lock);

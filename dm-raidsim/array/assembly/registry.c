@@ -120,11 +120,12 @@ static void hand_over(const struct rs_sync *sync, struct rs_handover *handover)
 		handover->instances[i] = rs_member_instance(member);
 		handover->errors[i][READ] = atomic_read(&member->errors[READ]);
 		handover->errors[i][WRITE] = atomic_read(&member->errors[WRITE]);
-		handover->placements[i] =
-			(struct rs_placement){ member->index, member->id, member->failed,
-					       .unlabelled = member->unlabelled,
-					       .joining = member->joining,
-					       .older_copy = member->older_copy };
+		handover->placements[i] = (struct rs_placement){ member->index,
+								 member->id,
+								 member->failed,
+								 .unlabelled = member->unlabelled,
+								 .joining = member->joining,
+								 .older_copy = member->older_copy };
 	}
 	spin_unlock_irq(&members->lock);
 }

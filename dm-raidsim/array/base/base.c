@@ -10,7 +10,7 @@ static const struct {
 	[RS_WQ_SYNC] = { "sync", true },       [RS_WQ_BATCH] = { "batch", false },
 	[RS_WQ_STARVED] = { "starved", true }, [RS_WQ_REPAIR] = { "repair", true },
 	[RS_WQ_META] = { "meta", true },       [RS_WQ_PIECE] = { "piece", false },
-	[RS_WQ_QUEUE] = { "queue", false }, [RS_WQ_LOG] = { "log", true },
+	[RS_WQ_QUEUE] = { "queue", false },    [RS_WQ_LOG] = { "log", true },
 };
 
 static int create_workqueues(struct rs_base *base)
@@ -42,8 +42,8 @@ int rs_base_init(struct rs_base *base, struct dm_target *ti, const struct rs_tab
 	memcpy(base->settings, table->value, sizeof(base->settings));
 	base->settings_given = table->given;
 
-	if (rs_stats_init(&base->stats, base->geo.members) || rs_stripe_cache_init(&base->cache, table) ||
-	    create_workqueues(base))
+	if (rs_stats_init(&base->stats, base->geo.members) ||
+	    rs_stripe_cache_init(&base->cache, table) || create_workqueues(base))
 		return -ENOMEM;
 	rs_locks_init(&base->locks, &base->geo, base->wq[RS_WQ_PIECE]);
 	return 0;

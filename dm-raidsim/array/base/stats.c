@@ -63,8 +63,8 @@ int rs_stats_init(struct rs_stats *stats, u32 nr_members)
 	stats->members[RS_OP_WRITE] = new_counters(nr_members);
 	stats->baselines = kvcalloc(nr_lines(stats), sizeof(*stats->baselines), GFP_KERNEL);
 
-	if (!stats->requests || !stats->methods || !stats->mechanisms || !stats->members[RS_OP_READ] ||
-	    !stats->members[RS_OP_WRITE] || !stats->baselines)
+	if (!stats->requests || !stats->methods || !stats->mechanisms ||
+	    !stats->members[RS_OP_READ] || !stats->members[RS_OP_WRITE] || !stats->baselines)
 		return -ENOMEM;
 	return 0;
 }

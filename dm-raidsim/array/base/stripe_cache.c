@@ -9,7 +9,7 @@ static u32 slot_of(const struct rs_stripe_cache *cache, u64 block)
 }
 
 bool rs_stripe_cache_fetch(struct rs_stripe_cache *cache, u32 member, struct rs_span rows,
-		    const struct rs_stripe_buffer *buffer, u32 strip)
+			   const struct rs_stripe_buffer *buffer, u32 strip)
 {
 	if (!(rs_tags_hold(&cache->tags, rows) & BIT_ULL(member)))
 		return false;
@@ -48,8 +48,8 @@ static void keep(struct page **kept, const struct rs_stripe_cache_offer *offer, 
 	}
 }
 
-void rs_stripe_cache_store(struct rs_stripe_cache *cache, const struct rs_stripe_cache_offer *offer, struct rs_span rows,
-		    u64 known, u64 unknown)
+void rs_stripe_cache_store(struct rs_stripe_cache *cache, const struct rs_stripe_cache_offer *offer,
+			   struct rs_span rows, u64 known, u64 unknown)
 {
 	rs_for_each_block(part, rows) {
 		const u64 block = part.start / RS_BLOCK_ROWS;

@@ -34,11 +34,11 @@ void rs_stripe_cache_empty(struct rs_stripe_cache *cache);
 
 /* Copies a member's @rows to a strip.  Returns false if they are not all there. */
 bool rs_stripe_cache_fetch(struct rs_stripe_cache *cache, u32 member, struct rs_span rows,
-		    const struct rs_stripe_buffer *buffer, u32 strip);
+			   const struct rs_stripe_buffer *buffer, u32 strip);
 
 /* Keeps the rows of @known, by taking their pages, and forgets those of @unknown. */
-void rs_stripe_cache_store(struct rs_stripe_cache *cache, const struct rs_stripe_cache_offer *offer, struct rs_span rows,
-		    u64 known, u64 unknown);
+void rs_stripe_cache_store(struct rs_stripe_cache *cache, const struct rs_stripe_cache_offer *offer,
+			   struct rs_span rows, u64 known, u64 unknown);
 
 void rs_stripe_cache_forget(struct rs_stripe_cache *cache, struct rs_span rows);
 

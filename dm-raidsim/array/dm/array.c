@@ -20,7 +20,8 @@ static int init_parts(struct rs_array *array, struct dm_target *ti, const struct
 	members->base = &array->base;
 	members->changed = members_changed;
 	if (rs_base_init(&array->base, ti, table) || rs_accesses_init(members) ||
-	    rs_metadata_init(&array->meta, members) || rs_io_init(&array->io, &array->meta, &array->log)) {
+	    rs_metadata_init(&array->meta, members) ||
+	    rs_io_init(&array->io, &array->meta, &array->log)) {
 		ti->error = "Cannot allocate the array";
 		return -ENOMEM;
 	}

@@ -4,7 +4,8 @@
 
 static bool opens_stripe(const struct rs_piece *piece)
 {
-	return piece->in_stream && rs_opens_stripe(&piece->task.io->base->geo, piece->space.sectors);
+	return piece->in_stream &&
+	       rs_opens_stripe(&piece->task.io->base->geo, piece->space.sectors);
 }
 
 /* They meet inside a stripe, and so between two runs of requests. */

@@ -306,7 +306,8 @@ static void begin_accesses(struct rs_task *task)
 		rs_workspace_xor(&piece->space);
 		rs_task_lap(task, RS_PHASE_XOR);
 		protect(piece);
-	} else if (rs_plan_holds(plan, &task->io->base->geo, rs_setting(task->io->base, RS_OPT_PARITY_SCHEDULE))) {
+	} else if (rs_plan_holds(plan, &task->io->base->geo,
+				 rs_setting(task->io->base, RS_OPT_PARITY_SCHEDULE))) {
 		submit(piece, RS_HOLD, plan->read, held_update_done);
 	} else {
 		const u64 hits = piece->caches ? rs_workspace_fetch(&piece->space) : 0;
@@ -434,8 +435,8 @@ void rs_piece_serve(struct rs_task *task)
 	struct rs_piece *piece = rs_piece_of(task);
 	const struct rs_base *base = task->io->base;
 
-	piece->rest = piece->in_stream ? rs_touched_rows(&base->geo, piece->space.sectors) :
-					 task->rows;
+	piece->rest =
+		piece->in_stream ? rs_touched_rows(&base->geo, piece->space.sectors) : task->rows;
 	if (piece->space.write && unlikely(task->unmarked) && !task->io->log->id &&
 	    (!rs_setting(base, RS_OPT_FAST_MARKS) ||
 	     rs_setting(base, RS_OPT_PARITY_SCHEDULE) == RS_SCHEDULE_HOLD))

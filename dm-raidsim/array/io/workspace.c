@@ -342,7 +342,7 @@ static u32 fetch_strip(struct rs_workspace *space, u32 index)
 
 	for (struct rs_span rows = {}; rs_plan_next_extent(&space->plan, index, false, &rows);) {
 		if (!rs_stripe_cache_fetch(&space->io->base->cache, index, rows, &space->buffer,
-				    space->old_strip[index]))
+					   space->old_strip[index]))
 			return 0;
 		sectors += rows.end - rows.start;
 	}
@@ -360,7 +360,8 @@ u64 rs_workspace_fetch(struct rs_workspace *space)
 
 		if (sectors) {
 			hits |= BIT_ULL(index);
-			rs_counter_add(base->stats.mechanisms + RS_STRIPE_CACHE_HIT, 1, sectors, 0, false);
+			rs_counter_add(base->stats.mechanisms + RS_STRIPE_CACHE_HIT, 1, sectors, 0,
+				       false);
 		}
 	}
 	return hits;
@@ -381,8 +382,9 @@ void rs_workspace_keep(struct rs_workspace *space, u64 unread)
 
 		if (space->write)
 			rs_stripe_cache_store(&base->cache, &offer, band->rows, band->write,
-				       rs_band_skips(&base->geo, &space->plan, band));
+					      rs_band_skips(&base->geo, &space->plan, band));
 		else
-			rs_stripe_cache_store(&base->cache, &offer, band->rows, band->read & ~unread, 0);
+			rs_stripe_cache_store(&base->cache, &offer, band->rows,
+					      band->read & ~unread, 0);
 	}
 }

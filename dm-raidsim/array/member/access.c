@@ -146,7 +146,8 @@ static void access_failed(const struct rs_access *access, blk_status_t status)
 		atomic64_or(bit, &group->failed_others);
 		return;
 	}
-	if (status == BLK_STS_INVAL && group->memory == RS_MEMORY_CALLERS && access->op <= RS_OP_WRITE) {
+	if (status == BLK_STS_INVAL && group->memory == RS_MEMORY_CALLERS &&
+	    access->op <= RS_OP_WRITE) {
 		WRITE_ONCE(group->refused, true);
 		return;
 	}

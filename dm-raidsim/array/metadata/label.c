@@ -49,7 +49,8 @@ const __le64 *rs_label_read_bitmap(struct rs_member *member, sector_t sector)
 void rs_label_encode(struct rs_member *member, const struct rs_identity *identity, u32 role,
 		     const struct rs_states *states)
 {
-	rs_super_encode(page_address(member->super_page), identity, role, states, rs_label_checksum);
+	rs_super_encode(page_address(member->super_page), identity, role, states,
+			rs_label_checksum);
 }
 
 int rs_label_write(struct rs_member *member)

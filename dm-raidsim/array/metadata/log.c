@@ -107,8 +107,8 @@ static void next_generation(struct rs_log *log)
 	marker->devices[RS_MAX_MEMBERS] = id_of(members->joining);
 	marker->generation = cpu_to_le64(max(le64_to_cpu(marker->generation) + 1,
 					     members->record.states.settled << GENERATION_BITS));
-	log->ring = (struct rs_ring){ members->base->geo.everyone & ~members->absent,
-				      log->ring.last };
+	log->ring =
+		(struct rs_ring){ members->base->geo.everyone & ~members->absent, log->ring.last };
 	spin_unlock_irq(&members->lock);
 
 	marker->log_id = cpu_to_le64(log->id);
@@ -247,9 +247,8 @@ static bool log_entries(struct rs_log *log)
 /* A replay would undo the write.  So might one of a generation that an earlier table left. */
 static bool forbids_bypass(const struct rs_log *log, struct rs_span rows)
 {
-	for_each_stripe(stripe, log, rows)
-		if (test_bit(stripe % RS_STRIPE_SET_BITS, log->live))
-			return true;
+	for_each_stripe(stripe, log,
+			rows) if (test_bit(stripe % RS_STRIPE_SET_BITS, log->live)) return true;
 	return !READ_ONCE(log->open);
 }
 
@@ -312,8 +311,7 @@ bool rs_log_may_bypass(struct rs_log *log, struct rs_span rows, struct rs_waiter
 
 void rs_log_bypassed(struct rs_log *log, struct rs_span rows)
 {
-	for_each_stripe(stripe, log, rows)
-		set_bit(stripe % RS_STRIPE_SET_BITS, log->unflushed);
+	for_each_stripe(stripe, log, rows) set_bit(stripe % RS_STRIPE_SET_BITS, log->unflushed);
 }
 
 void rs_log_suspend(struct rs_log *log)

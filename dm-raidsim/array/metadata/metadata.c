@@ -315,7 +315,9 @@ void rs_metadata_checkpoint(struct rs_metadata *meta)
 
 static void sweep(struct rs_metadata *meta, bool all)
 {
-	const bool idle = may_write(meta) && rs_bitmap_find_idle(&meta->bitmap, all, rs_setting(meta->base, RS_OPT_FAST_MARKS));
+	const bool idle =
+		may_write(meta) &&
+		rs_bitmap_find_idle(&meta->bitmap, all, rs_setting(meta->base, RS_OPT_FAST_MARKS));
 
 	if (idle)
 		send_to_all(meta, rs_access_send_flush);

@@ -215,9 +215,10 @@ static void write_extent(struct rs_replay *replay, struct rs_io_group *group,
 	for (struct rs_span rows = next_fresh(replay, extent, extent.rows.start);
 	     rows.start < rows.end; rows = next_fresh(replay, extent, rows.end)) {
 		const u32 sectors = rows.end - rows.start;
-		struct bio *bio = rs_access_new(
-			group, rs_members_at(group->members, extent.member), REQ_OP_WRITE | REQ_SYNC,
-			RS_DATA_SECTOR + rows.start, DIV_ROUND_UP(sectors, RS_BLOCK_ROWS) + 1);
+		struct bio *bio =
+			rs_access_new(group, rs_members_at(group->members, extent.member),
+				      REQ_OP_WRITE | REQ_SYNC, RS_DATA_SECTOR + rows.start,
+				      DIV_ROUND_UP(sectors, RS_BLOCK_ROWS) + 1);
 
 		rs_log_add_to_bio(replay->log, bio, first + rows.start - extent.rows.start,
 				  sectors);

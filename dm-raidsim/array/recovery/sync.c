@@ -37,7 +37,8 @@ bool rs_sync_is_blocked(const struct rs_sync *sync)
 {
 	const struct rs_bitmap *bitmap = &sync->meta->bitmap;
 
-	return sync->base->geo.parities && bitmap->nr_suspect && !rs_bitmap_trusts_suspects(bitmap) &&
+	return sync->base->geo.parities && bitmap->nr_suspect &&
+	       !rs_bitmap_trusts_suspects(bitmap) &&
 	       rs_members_lacking(sync->members, region_end(sync, find_last_bit(bitmap->suspect,
 										bitmap->regions)));
 }

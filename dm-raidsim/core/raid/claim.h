@@ -98,7 +98,8 @@ static inline void rs_claim_withdraw(struct rs_claim *claim,
  */
 static inline struct rs_range *rs_claim_find_sequel(const struct rs_range *held)
 {
-	for (const struct rs_claim *other = held->claims[0].younger; other; other = other->younger) {
+	for (const struct rs_claim *other = held->claims[0].younger; other;
+	     other = other->younger) {
 		struct rs_range *range = other->range;
 
 		if (range->kind == held->kind && other->blockers == 1 &&

@@ -15,7 +15,8 @@
 
 /* These are hints, and need no lock. */
 struct rs_streams {
-	u64 ends[1 << RS_STREAM_BITS]; /* twice where a write ended, plus 1 if it followed another */
+	u64 ends[1
+		 << RS_STREAM_BITS]; /* twice where a write ended, plus 1 if it followed another */
 	bool deep; /* the last stripe that was opened filled up before it was written */
 };
 

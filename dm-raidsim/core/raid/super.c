@@ -211,7 +211,8 @@ bool rs_super_can_catch_up(const struct rs_super *super, const struct rs_states 
 			return false;
 
 	/* A write that is logged sets no bit. */
-	return votes(super) && !states->log_id && !own->log_id && own->roles[super->role].valid_rows == RS_ALL_ROWS &&
+	return votes(super) && !states->log_id && !own->log_id &&
+	       own->roles[super->role].valid_rows == RS_ALL_ROWS &&
 	       own->synced_rows == RS_ALL_ROWS &&
 	       !rs_states_has_bad(own, super->role, (struct rs_span){ 0, RS_ALL_ROWS }) &&
 	       own->events >= (states->missed_since ?: states->settled) &&

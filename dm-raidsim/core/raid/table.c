@@ -160,7 +160,8 @@ const char *rs_option_parse(const struct rs_geometry *geo, enum rs_option option
 		*value = find_name(info->choices, info->nr_choices, text);
 		if (*value == info->nr_choices)
 			return info->bad_value;
-	} else if (info->limit && (!rs_quantity_parse(text, info->unit, value) || *value > info->limit)) {
+	} else if (info->limit &&
+		   (!rs_quantity_parse(text, info->unit, value) || *value > info->limit)) {
 		return info->bad_value;
 	}
 	return check_level(geo, option, *value);

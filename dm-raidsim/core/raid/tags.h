@@ -74,8 +74,7 @@ static inline u64 rs_tags_may_serve(const struct rs_tags *cache, const struct rs
  * Notes that the members in @known have new contents in all or part of a block, and
  * that those in @unknown may have.  Returns the members whose contents are to be kept.
  */
-static inline u64 rs_tag_update(struct rs_tag *tag, u64 block, bool whole, u64 known,
-				u64 unknown)
+static inline u64 rs_tag_update(struct rs_tag *tag, u64 block, bool whole, u64 known, u64 unknown)
 {
 	u64 members = rs_tag_members(tag, block) & ~unknown;
 

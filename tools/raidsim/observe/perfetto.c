@@ -121,12 +121,14 @@ static void put_request(struct perfetto *perfetto, u64 end_ns,
 
 static void put_stripe(struct perfetto *perfetto, u64 end_ns, const struct capture_stripe *stripe)
 {
-	static const char *const names[RS_PHASES] = { "lock", "bitmap", "read", "xor", "log", "write" };
+	static const char *const names[RS_PHASES] = { "lock", "bitmap", "read",
+						      "xor",  "log",	"write" };
 	const struct rs_outcome *outcome = &stripe->outcome;
 	const struct slice slice = place(perfetto, GROUP_STRIPES, end_ns, stripe->latency_ns);
 	const u64 *of = outcome->phase_ns;
-	const u64 in_order_ns[RS_PHASES] = { of[RS_PHASE_LOCK], of[RS_PHASE_BITMAP], of[RS_PHASE_READ],
-					     of[RS_PHASE_XOR], of[RS_PHASE_LOG], of[RS_PHASE_WRITE] };
+	const u64 in_order_ns[RS_PHASES] = { of[RS_PHASE_LOCK], of[RS_PHASE_BITMAP],
+					     of[RS_PHASE_READ], of[RS_PHASE_XOR],
+					     of[RS_PHASE_LOG],	of[RS_PHASE_WRITE] };
 	u64 phases_ns = 0;
 
 	begin_slice(perfetto, &slice, rs_method_names[outcome->method]);
@@ -134,8 +136,8 @@ static void put_stripe(struct perfetto *perfetto, u64 end_ns, const struct captu
 		stripe->stripe, outcome->slowest_member);
 	for (unsigned int phase = 0; phase < RS_PHASES; phase++)
 		phases_ns += in_order_ns[phase];
-	put_parts(perfetto, &slice, end_ns - min(phases_ns, end_ns - slice.start_ns),
-		  in_order_ns, names, RS_PHASES);
+	put_parts(perfetto, &slice, end_ns - min(phases_ns, end_ns - slice.start_ns), in_order_ns,
+		  names, RS_PHASES);
 }
 
 static void put_access(struct perfetto *perfetto, u64 end_ns, const struct rs_access_record *access,

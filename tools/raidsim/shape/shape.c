@@ -54,7 +54,8 @@ static const char *parse_consistency(const char *text, void *field)
 {
 	for (enum rs_consistency i = 0; i < RS_CONSISTENCIES; i++) {
 		if (text_same_name(text, rs_consistency_names[i])) {
-			*(enum shape_switch *)field = i == RS_CONSISTENCY_LOG ? SHAPE_ON : SHAPE_OFF;
+			*(enum shape_switch *)field =
+				i == RS_CONSISTENCY_LOG ? SHAPE_ON : SHAPE_OFF;
 			return NULL;
 		}
 	}
@@ -229,10 +230,12 @@ int shape_finish(struct shape *shape)
 	if (result)
 		return result;
 	if (shape->log == SHAPE_ON && !shape->table.geo.parities)
-		return error_usage("--consistency log is for levels 5 and 6; level %s has no write hole",
-				   rs_level_names[shape->level]);
+		return error_usage(
+			"--consistency log is for levels 5 and 6; level %s has no write hole",
+			rs_level_names[shape->level]);
 	if (shape->log == SHAPE_ON && shape->parity_schedule == RS_SCHEDULE_HOLD)
-		return error_usage("--parity-schedule hold writes before it can log; choose one of it and --consistency log");
+		return error_usage(
+			"--parity-schedule hold writes before it can log; choose one of it and --consistency log");
 	finish_settings(shape, &shape->table);
 	return finish_profile(shape);
 }

@@ -36,14 +36,15 @@ static void update_cache(struct engine *engine, const struct rs_plan *plan)
 	for (u32 i = 0; i < plan->nr_bands; i++) {
 		const struct rs_band *band = &plan->bands[i];
 		const u64 known = plan->write ? band->write : band->read;
-		const u64 unknown = plan->write ? rs_band_skips(&engine->array->geo, plan, band) : 0;
+		const u64 unknown =
+			plan->write ? rs_band_skips(&engine->array->geo, plan, band) : 0;
 
 		for (u64 row = band->rows.start - band->rows.start % RS_BLOCK_ROWS;
 		     row < band->rows.end; row += RS_BLOCK_ROWS)
-			rs_tag_update(rs_tag_of(&engine->cache, row / RS_BLOCK_ROWS),
-				      row / RS_BLOCK_ROWS,
-				      row >= band->rows.start && row + RS_BLOCK_ROWS <= band->rows.end,
-				      stores ? known : 0, stores ? unknown : U64_MAX);
+			rs_tag_update(
+				rs_tag_of(&engine->cache, row / RS_BLOCK_ROWS), row / RS_BLOCK_ROWS,
+				row >= band->rows.start && row + RS_BLOCK_ROWS <= band->rows.end,
+				stores ? known : 0, stores ? unknown : U64_MAX);
 	}
 }
 

@@ -67,8 +67,9 @@ int sim_array_init(struct sim_array *array, const struct shape *shape)
 		.read_through = settings[RS_OPT_READ_THROUGH],
 		.combines = rs_writes_combine(&shape->table.geo, settings),
 		.logs = settings[RS_OPT_CONSISTENCY] == RS_CONSISTENCY_LOG,
-		.cache_slots =
-			rs_writes_by_the_book(settings) ? 0 : rs_tag_slots(&shape->table.geo, settings),
+		.cache_slots = rs_writes_by_the_book(settings) ?
+				       0 :
+				       rs_tag_slots(&shape->table.geo, settings),
 		.member_depth = (u32)settings[RS_OPT_QUEUE_DEPTH],
 		.seed = shape->seed,
 	};
@@ -104,8 +105,9 @@ static struct engine *engine_new(const struct sim_array *array)
 	engine->zone_shift = rs_zone_shift(&array->geo);
 	engine->idle = array->geo.everyone;
 	engine->balance.policy = array->read_policy;
-	engine->cache = (struct rs_tags){ alloc_zeroed(array->cache_slots + 1, sizeof(struct rs_tag)),
-					  array->cache_slots };
+	engine->cache =
+		(struct rs_tags){ alloc_zeroed(array->cache_slots + 1, sizeof(struct rs_tag)),
+				  array->cache_slots };
 	if (array->logs)
 		engine->log = alloc_zeroed(1, sizeof(*engine->log));
 	rs_shelf_init(&engine->shelf);
