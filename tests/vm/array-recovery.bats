@@ -116,8 +116,8 @@ replace() {
 	disks 5 1200K shelf s @
 	for list in "0 1 2" "0 4 2"; do
 		array 5 16 "0 1 2" format assume_clean "${SPARE[@]}"
-		io write all
 		reload "0 1 2" "${SPARE[@]}"
+		io write all
 		disk 0 fault hang on write range 0+8
 		disk 2 fault hang on write range 0+8
 		replace 1

@@ -19,12 +19,12 @@ struct rs_tags {
 	u32 slots; /* a power of two, or 0 if there is no cache */
 };
 
-/* Whoever asks for a write method, or for no merging, gets the accesses of the textbook. */
+/* Whoever asks for a method, a schedule or no merging gets the accesses of the textbook. */
 static inline bool rs_writes_by_the_book(const u64 settings[RS_SETTINGS])
 {
 	return !READ_ONCE(settings[RS_OPT_WRITE_MERGE]) ||
 	       READ_ONCE(settings[RS_OPT_WRITE_POLICY]) != RS_WRITE_AUTO ||
-	       settings[RS_OPT_PARITY_SCHEDULE] == RS_SCHEDULE_HOLD;
+	       settings[RS_OPT_PARITY_SCHEDULE] != RS_SCHEDULE_FIFO;
 }
 
 /* The cache keeps the pages that were written from, so they must be the array's own. */

@@ -6,7 +6,7 @@
 #include "observe/event.h"
 
 #define DECODE_SYSTEM "raidsim"
-#define DECODE_FIELDS_MAX 14
+#define DECODE_FIELDS_MAX 16
 
 struct decode_field {
 	unsigned int from, to, size;
