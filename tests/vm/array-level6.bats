@@ -187,6 +187,35 @@ blames() {
 	io check all
 }
 
+@test "two members that return catch up together" {
+	disks 5 2M
+	array 6 16 "0 1 2 3 4" format assume_clean
+	io write all
+	tell fail 1
+	io write 0+100
+	tell fail 3
+	io write 5000+100
+	reload "0 1 2 3 4" rebuild 1 rebuild 3 catch_up
+	idle array healthy
+	io_and_members check all
+}
+
+@test "with one member missing, reads and writes work out another's bad sectors and rewrite them" {
+	disks 5 1M
+	array 6 16 "0 - 2 3 4" volatile parity_schedule hold
+	io write all
+	disk 2 fault bad-sectors range 0+80
+	io check 0+240
+	disk 3 fault bad-sectors range 80+80
+	io write 243+5,290+30,340+8,390+8,440+8 check 240+240
+	status_is members IMIII lost 0
+	((state[repaired] > 80))
+	# Parity that no request needed is still unreadable.
+	disk 2 clear
+	disk 3 clear
+	io_and_members
+}
+
 @test "bad sectors during a single rebuild lose nothing" {
 	disks 6 2M
 	array 6 16 "0 1 2 3 4" format assume_clean
