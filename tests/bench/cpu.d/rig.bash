@@ -65,7 +65,7 @@ choose_members() {
 
 array_sectors() {
 	local -A data_members=([0]=${rig[members]} [1]=1 [10]=$((rig[members] / 2))
-		[5]=$((rig[members] - 1)))
+		[5]=$((rig[members] - 1)) [6]=$((rig[members] - 2)))
 
 	echo $((data_members[${rig[level]}] * rig[member_mib] * 2048))
 }
@@ -137,7 +137,7 @@ up_md() {
 	# md would hold a rebuild to 200 MB/s, where raidsim has no limit.
 	echo 100000000 >"$md/sync_speed_min"
 	echo 100000000 >"$md/sync_speed_max"
-	[[ ${rig[level]} == 5 ]] || return 0
+	[[ ${rig[level]} == [56] ]] || return 0
 	[[ ${rig[copy]} == on ]] || echo 1 >"$md/skip_copy"
 	echo "${rig[cache]}" >"$md/stripe_cache_size"
 	echo "${rig[workers]}" >"$md/group_thread_cnt"
