@@ -26,6 +26,8 @@ setup() {
 	result predict --model fixed-latency --closed-loop three.trace
 	holds '(.demerit_ms | near((9 + 1 + 16) / 3 | sqrt; 0.001)) and .measured_mean_ms == 10'
 	[[ $(raidsim report ../result.json) == *"The demerit"*"is 29.4% of the mean"* ]]
+	result predict --model fixed-latency,latency=1ms --level 0 --members 1 three.trace
+	holds '.demerit_ms | near((36 + 64 + 169) / 3 | sqrt; 0.001)'
 }
 
 @test "a closed loop and the table of requests need a trace" {

@@ -106,7 +106,7 @@ static int build_array(struct settings *settings, struct sim_array *array)
 	int err;
 
 	shape->members = shape->members ?: settings->nr_null;
-	if (settings->closed_loop && !shape->members && !options_given("level")) {
+	if (settings->closed_loop && shape->members <= 1 && !options_given("level")) {
 		shape->level = RS_LEVEL_0;
 		shape->members = 1;
 	}
@@ -179,6 +179,7 @@ static int predict_workload(struct settings *settings, const struct sim_array *a
 static int predict_trace(const struct settings *settings, const struct sim_array *array,
 			 struct trace *trace, struct result *result)
 {
+	const bool measured = trace_facts(trace)->format == FORMAT_MEASURED;
 	struct request_log log = {};
 	struct feed feed;
 	const struct sim_load load = {
@@ -186,7 +187,7 @@ static int predict_trace(const struct settings *settings, const struct sim_array
 		.together = settings->limits.together,
 		.depth = settings->closed_loop ? 1 : settings->workload.depth,
 		.thinks = settings->closed_loop,
-		.log = settings->closed_loop || lists_requests(settings) ? &log : NULL,
+		.log = measured || lists_requests(settings) ? &log : NULL,
 		.requests = settings->limits.requests,
 	};
 	struct sim_totals *totals;
