@@ -10,9 +10,9 @@
 #include "util/units.h"
 
 #define TRACE_REQUESTS_MAX 20000
-#define DISK_REQUESTS 3000
-/* Flash varies less from one request to the next, unless its queues are deep. */
-#define FLASH_REQUESTS(depth) (1000 + 12ULL * (depth))
+#define BENCHMARK_REQUESTS 3000
+/* Many benchmarks average out each other's noise, so each may be shorter. */
+#define ALL_REQUESTS 24000
 /* Random writes that are this much slower than sequential ones show write amplification. */
 #define SLOWDOWN_MIN 1.2
 /* Relative errors that differ by less are as good as each other. */
@@ -129,7 +129,8 @@ int fit_trace(struct rs_model *given, struct trace *trace, struct result *result
 }
 
 /* 0 if the run failed. */
-static double predict_iops(const struct benchmark *benchmark, const struct sim_array *array)
+static double predict_iops(const struct benchmarks *benchmarks, const struct benchmark *benchmark,
+			   const struct sim_array *array)
 {
 	const u64 capacity_bytes = sim_shape(array).capacity_bytes;
 	const u64 cached =
@@ -141,8 +142,8 @@ static double predict_iops(const struct benchmark *benchmark, const struct sim_a
 		.depth = benchmark->depth,
 		.warmup_requests = 4ULL * benchmark->depth +
 				   (benchmark->write ? 2 * cached * array->geo.members : 0),
-		.requests = array->model.kind == RS_MODEL_FLASH ? FLASH_REQUESTS(benchmark->depth) :
-								  DISK_REQUESTS,
+		.requests = min_t(u64, BENCHMARK_REQUESTS,
+				  ALL_REQUESTS / benchmarks->count + 12ULL * benchmark->depth),
 	};
 	struct sim_totals *totals;
 	double iops;
@@ -173,7 +174,9 @@ static double benchmark_cost(const struct search *search, const struct sim_array
 		const struct benchmark *const benchmark = &fit->benchmarks->items[i];
 
 		if (counts(benchmark, &array->model, fit->write)) {
-			squares += pow(log(predict_iops(benchmark, array) / benchmark->iops), 2);
+			squares += pow(log(predict_iops(fit->benchmarks, benchmark, array) /
+					   benchmark->iops),
+				       2);
 			count++;
 		}
 	}
@@ -280,24 +283,6 @@ static u64 guess_command_ns(const struct rs_model *given, const struct benchmark
 	return (u64)fmax(NSEC_PER_SEC / deep->iops - data_ns, 100);
 }
 
-/* Fits a copy of @given with @dies and quicker commands, and keeps that if it costs less. */
-static void try_dies(const struct search *search, struct rs_model *given, u64 dies,
-		     const char *const *names, double *best_cost)
-{
-	struct rs_model trial = *given;
-	double cost;
-
-	if (!dies || dies >= given->dies)
-		return;
-	trial.dies = dies;
-	trial.command_ns[0] /= 2;
-	cost = search_run(search, &trial, names);
-	if (cost < *best_cost) {
-		*best_cost = cost;
-		*given = trial;
-	}
-}
-
 /* Either the link or the dies limit a deep queue, and a search does not cross between the two. */
 static void fit_flash_reads(const struct benchmark_search *fit, struct rs_model *given)
 {
@@ -305,13 +290,24 @@ static void fit_flash_reads(const struct benchmark_search *fit, struct rs_model 
 		has_large(fit->benchmarks, false) && given->link_bytes_s != RS_MODEL_UNSET;
 	const char *const *const names = NAMES("dies", "overhead", "read_command", "page_read",
 					       has_link ? "link_rate" : NULL);
-	double cost = search_run(&fit->search, given, names);
+	const struct rs_model start = *given;
+	double best_cost = search_run(&fit->search, given, names);
 	const double busy_dies = find_random(fit->benchmarks, false, true)->iops *
 				 (double)given->page_read_ns / NSEC_PER_SEC;
 
-	try_dies(&fit->search, given, (u64)fmin(busy_dies + 1.5, RS_MODEL_MAX_DIES), names, &cost);
-	/* It also misses the last whole step. */
-	try_dies(&fit->search, given, given->dies - 1, names + 1, &cost);
+	for (int dies_limit = 0; dies_limit <= 1; dies_limit++) {
+		struct rs_model trial = start;
+		double cost;
+
+		trial.dies =
+			(u64)fmin(busy_dies * (dies_limit ? 1.05 : 1.5) + 1, RS_MODEL_MAX_DIES);
+		trial.command_ns[0] >>= dies_limit;
+		cost = search_run(&fit->search, &trial, names);
+		if (cost < best_cost) {
+			best_cost = cost;
+			*given = trial;
+		}
+	}
 }
 
 static void fit_flash_writes(const struct benchmark_search *fit, struct rs_model *given)
@@ -385,7 +381,7 @@ static void report_benchmarks(const struct benchmarks *benchmarks, const struct 
 	result_column(table, "predicted_iops", "Predicted");
 	for (size_t i = 0; i < benchmarks->count; i++) {
 		const struct benchmark *const benchmark = &benchmarks->items[i];
-		const double iops = predict_iops(benchmark, array);
+		const double iops = predict_iops(benchmarks, benchmark, array);
 
 		result_cell_text(table, "%s %s", patterns[benchmark->pattern],
 				 benchmark->write ? "write" : "read");
