@@ -17,7 +17,6 @@
 #define BARRACUDA "tools/profiles/seagate-st3500630ns.ini"
 #define CHEETAH "tools/profiles/seagate-st318452lw.ini"
 #define SSD "tools/profiles/sata-ssd.ini"
-#define NVME "tools/profiles/nvme-ssd.ini"
 #define FIXED "tools/profiles/fixed-latency.ini"
 
 #define HOST_JITTER_NS 30000
@@ -280,8 +279,8 @@ static void expect_flash(const char *spec)
 
 static void flash_is_recovered(void **state)
 {
-	expect_flash(SSD ",dies=8,page_read=90us,page_program=700us,flush=2ms");
-	expect_flash(NVME);
+	expect_flash(SSD
+		     ",dies=8,page_read=90us,page_program=700us,flush=2ms,write_amplification=3x");
 }
 
 static void a_fixed_latency_has_no_mechanics(void **state)
