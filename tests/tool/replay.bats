@@ -18,6 +18,12 @@ replay() {
 	run -0 --separate-stderr raidsim replay --json "$@"
 }
 
+# Usage: written IMAGE
+# Prints the numbers of its 4 KiB blocks that are not all zeroes.
+written() {
+	cmp --verbose "$1" /dev/zero 2>/dev/null | awk '{ print int(($1 - 1) / 4096) }' | uniq | xargs
+}
+
 @test "a dry run counts the trace and its wrap-around, and writes nothing" {
 	printf '%s\n' 0,0,4096,r,0 0,49144,4096,w,3600 >trace
 	replay trace image --dry-run
@@ -29,8 +35,32 @@ replay() {
 @test "writes land where the trace says, wrapped around, and nowhere else" {
 	printf '%s\n' 0,8,4096,w,0 0,16416,8192,w,0 0,16376,8192,w,0 0,64,4096,r,0 >trace
 	replay trace image
-	[[ $(cmp --verbose image /dev/zero 2>/dev/null | awk '{ print int(($1 - 1) / 4096) }' | uniq |
-		xargs) == '1 4 5 2046 2047' ]]
+	[[ $(written image) == '1 4 5 2046 2047' ]]
+}
+
+@test "several devices each get their own trace, or a later part of the same" {
+	truncate --size 4M second third
+	printf '%s\n' 0,0,4096,w,0 0,8,4096,w,0.1 0,16,4096,w,0.2 >trace
+	printf '%s\n' 0,0,4096,w,0 0,8224,4096,w,0 >own
+	replay trace image --also second=own --also third --stagger 100ms --verify final
+	result_holds '.writes == 7 and .conflicts == 0 and .verified_sectors == 56 and
+		.demanded_duration_s == 0.2 and (rows("devices") | map(.requests)) == [3, 2, 2]'
+	[[ $(written image) == '0 1 2' && $(written second) == '0 4' && $(written third) == '1 2' ]]
+}
+
+@test "no device is written unless all of them may be" {
+	echo precious >full
+	truncate --size 1M full
+	ln image alias
+	run -1 raidsim replay trace image --also full
+	[[ $output == *'full holds data'* ]]
+	run -2 raidsim replay trace image --also alias
+	[[ $output == *'are the same'* ]]
+	run -2 raidsim replay - image --also probe --force <trace
+	[[ $output == *'only once'* ]]
+	run -2 raidsim replay trace image --stagger 1s
+	run -2 raidsim replay trace image --also probe --log log
+	[[ $(stat --format %b image) == 0 ]]
 }
 
 @test "each mode of verifying checks more than the one before" {

@@ -185,3 +185,17 @@ verifies_degraded() {
 	jq --exit-status --slurp '.[0].mean_ms / .[1].mean_ms - 1 | fabs < 0.05' replayed.json \
 		predicted.json
 }
+
+@test "the sonar guide's diagram has the shapes that it describes" {
+	run_guide read-a-sonar-diagram
+	jq --exit-status '
+		def dots($series; $from; $to): .charts.sonar.series[$series] | [.x, .y] | transpose |
+			map(select(.[0] > $from and .[0] < $to)[1]) | sort;
+		def median: .[length / 2 | floor];
+		(dots(1; 0; 4.9) | median) > 1.5 * (dots(0; 0; 4.9) | median) and
+		(dots(0; 5.1; 5.8) | first < 30 and last > 500) and
+		(dots(0; 10.1; 10.8) | first > 150) and
+		(dots(0; 15.1; 17.9) | (map(select(. > 200)) | length) / length | . > 0.1 and . < 0.4)
+	' sonar.json
+	jq --exit-status '[.tables.devices.rows[].requests] == [400, 400]' shared.json
+}

@@ -83,7 +83,7 @@ static int load(struct probe *probe, struct source *source, unsigned int depth, 
 		struct probe_timing *timings)
 {
 	struct probed_device *const device = container_of(probe, struct probed_device, probe);
-	struct ring *const ring = ring_open(&device->target, depth);
+	struct ring *const ring = ring_open(&device->target, 1, depth);
 	int error;
 
 	if (!ring)

@@ -14,7 +14,7 @@
 #define OVERRUN_MIN_NS NSEC_PER_SEC
 #define VERY_LATE_NS NSEC_PER_MSEC
 
-static void check_device(const struct target *target, struct result *result)
+void pitfalls_of_target(const struct target *target, struct result *result)
 {
 	__autofree char *scheduler = device_attribute(target->dev, "queue/scheduler");
 	__autofree char *loop_direct = device_attribute(target->dev, "loop/dio");
@@ -34,13 +34,11 @@ static void check_device(const struct target *target, struct result *result)
 				    "losetup --direct-io.");
 }
 
-void pitfalls_of_setup(const struct target *target, const struct tally *tally,
-		       struct result *result)
+void pitfalls_of_demand(const struct tally *tally, struct result *result)
 {
 	const u64 working_set_bytes =
 		tally->footprint.windows[FOOTPRINT_WHOLE].pages * FOOTPRINT_PAGE_BYTES;
 
-	check_device(target, result);
 	if (working_set_bytes < SMALL_WORKING_SET_BYTES)
 		result_note(result,
 			    "The working set of %s fits in a drive's cache, so this may measure "

@@ -5,9 +5,9 @@
 
 #include "replay/player.h"
 
-/* Each adds notes to @result.  The first needs no request to have been sent. */
-void pitfalls_of_setup(const struct target *target, const struct tally *tally,
-		       struct result *result);
+/* Each adds notes to @result.  The first two need no request to have been sent. */
+void pitfalls_of_target(const struct target *target, struct result *result);
+void pitfalls_of_demand(const struct tally *tally, struct result *result);
 void pitfalls_of_run(const struct player_options *options, const struct tally *tally,
 		     struct result *result);
 

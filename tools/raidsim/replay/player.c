@@ -298,7 +298,7 @@ static void abandon(struct player *player)
 	}
 }
 
-int player_run(const struct player_options *options, const struct target *target,
+int player_run(const struct player_options *options, const struct targets *targets,
 	       struct source *source, struct tally *tally)
 {
 	struct player player = {
@@ -313,7 +313,7 @@ int player_run(const struct player_options *options, const struct target *target
 	rs_random_seed(&player.buffers[true].random, units_now_ns(), 0);
 	tally->realtime = options->realtime && priority_raise(&before);
 	/* Its worker inherits the priority. */
-	player.ring = ring_open(target, options->depth);
+	player.ring = ring_open(targets->items, targets->count, options->depth);
 	error = player.ring ? play(&player) : ERROR_FAILURE;
 	if (error)
 		abandon(&player);

@@ -27,8 +27,8 @@ struct player_options {
 	bool read_back; /* each write, at once; needs a verifier */
 };
 
-/* The requests of @source are whole blocks of @target.  Those that fail are only counted. */
-int player_run(const struct player_options *options, const struct target *target,
+/* The requests of @source are whole blocks of @targets.  Those that fail are only counted. */
+int player_run(const struct player_options *options, const struct targets *targets,
 	       struct source *source, struct tally *tally);
 
 #endif

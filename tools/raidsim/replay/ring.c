@@ -9,7 +9,7 @@
 
 struct ring {
 	struct io_uring uring;
-	int fd;
+	const struct target *targets;
 };
 
 /*
@@ -30,10 +30,11 @@ static void start_one_worker(struct io_uring *uring)
 	io_uring_cq_advance(uring, io_uring_cq_ready(uring));
 }
 
-struct ring *ring_open(const struct target *target, unsigned int depth)
+struct ring *ring_open(const struct target targets[], unsigned int count, unsigned int depth)
 {
 	struct ring *const ring = alloc_zeroed(1, sizeof(*ring));
 	const int error = io_uring_queue_init(depth, &ring->uring, 0);
+	bool has_device = false;
 
 	if (error) {
 		error_report("cannot set up io_uring: %s; see sysctl kernel.io_uring_disabled and, "
@@ -42,8 +43,10 @@ struct ring *ring_open(const struct target *target, unsigned int depth)
 		free(ring);
 		return NULL;
 	}
-	ring->fd = target->fd;
-	if (target->dev)
+	ring->targets = targets;
+	for (unsigned int i = 0; i < count; i++)
+		has_device |= targets[i].dev != 0;
+	if (has_device)
 		start_one_worker(&ring->uring);
 	return ring;
 }
@@ -57,9 +60,10 @@ void ring_close(struct ring *ring)
 void ring_add(struct ring *ring, const struct source_request *request, void *data, void *tag)
 {
 	struct io_uring_sqe *const sqe = io_uring_get_sqe(&ring->uring);
+	const int fd = ring->targets[target_index(request->offset_bytes)].fd;
 
-	io_uring_prep_rw(request->write ? IORING_OP_WRITE : IORING_OP_READ, sqe, ring->fd, data,
-			 (unsigned int)request->bytes, request->offset_bytes);
+	io_uring_prep_rw(request->write ? IORING_OP_WRITE : IORING_OP_READ, sqe, fd, data,
+			 (unsigned int)request->bytes, target_offset(request->offset_bytes));
 	io_uring_sqe_set_data(sqe, tag);
 }
 

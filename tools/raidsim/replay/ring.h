@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Asynchronous reads and writes of one target, through io_uring. */
+/* Asynchronous reads and writes of a replay's targets, through io_uring. */
 #ifndef RAIDSIM_REPLAY_RING_H
 #define RAIDSIM_REPLAY_RING_H
 
@@ -11,7 +11,7 @@
 struct ring;
 
 /* At most @depth requests may be added and not yet reaped.  NULL after reporting why. */
-struct ring *ring_open(const struct target *target, unsigned int depth);
+struct ring *ring_open(const struct target targets[], unsigned int count, unsigned int depth);
 void ring_close(struct ring *ring);
 
 void ring_add(struct ring *ring, const struct source_request *request, void *data, void *tag);

@@ -9,10 +9,11 @@
 
 #define ERRORS_SHOWN_MAX 10
 
-struct tally *tally_new(void)
+struct tally *tally_new(unsigned int nr_targets)
 {
 	struct tally *const tally = alloc_zeroed(1, sizeof(*tally));
 
+	tally->targets = alloc_zeroed(nr_targets, sizeof(*tally->targets));
 	footprint_init(&tally->footprint);
 	tally->history.peak_columns =
 		BIT_ULL(TALLY_PEAK_LATENCY_NS) | BIT_ULL(TALLY_PEAK_LATENESS_NS);
@@ -22,6 +23,7 @@ struct tally *tally_new(void)
 void tally_free(struct tally *tally)
 {
 	footprint_free(&tally->footprint);
+	free(tally->targets);
 	free(tally);
 }
 
@@ -52,7 +54,8 @@ static struct trace_request as_traced(const struct source_request *request)
 {
 	return (struct trace_request){
 		.time_ns = request->arrival_ns,
-		.offset_bytes = request->offset_bytes,
+		.volume = target_index(request->offset_bytes),
+		.offset_bytes = target_offset(request->offset_bytes),
 		.bytes = request->bytes,
 		.op = request->write ? TRACE_WRITE : TRACE_READ,
 	};
@@ -98,6 +101,7 @@ void tally_done(struct tally *tally, const struct source_request *request, const
 	offer_sample(tally, request->write,
 		     &(struct tally_sample){ request->arrival_ns, sent_ns, done_ns });
 	latency_add(&tally->latency[request->write], latency_ns);
+	latency_add(&tally->targets[target_index(request->offset_bytes)].latency, latency_ns);
 	latency_add(&tally->lateness, lateness_ns);
 	tally->zero_reads += !request->write && !memcmp(data, zeroes, sizeof(zeroes));
 	tally->done_bytes += request->bytes;
@@ -111,8 +115,9 @@ void tally_done(struct tally *tally, const struct source_request *request, const
 
 void tally_error(struct tally *tally, const struct source_request *request, bool write, int error)
 {
+	tally->targets[target_index(request->offset_bytes)].errors++;
 	if (++tally->errors <= ERRORS_SHOWN_MAX)
-		error_report("the %s of %s at sector %llu failed: %s", write ? "write" : "read",
-			     units_size(request->bytes).text, request->offset_bytes / SECTOR_BYTES,
-			     strerror(error));
+		error_report("the %s of %s at %s failed: %s", write ? "write" : "read",
+			     units_size(request->bytes).text,
+			     target_place(request->offset_bytes).text, strerror(error));
 }

@@ -5,6 +5,7 @@
 
 #include "core/random.h"
 #include "observe/host.h"
+#include "replay/target.h"
 #include "results/latency.h"
 #include "results/result.h"
 #include "traces/analysis/footprint.h"
@@ -29,6 +30,11 @@ struct tally_sample {
 	u64 due_ns, sent_ns, done_ns;
 };
 
+struct tally_target {
+	struct latency latency;
+	u64 errors;
+};
+
 /* Arrays of two are indexed by "is a write". */
 struct tally {
 	struct writer *log; /* optional: gets each request that succeeds */
@@ -50,6 +56,7 @@ struct tally {
 	u64 done_ns;
 	struct latency latency[2]; /* from sending to completion */
 	struct latency lateness; /* from being due to sending */
+	struct tally_target *targets;
 	struct bins history;
 	struct tally_sample samples[2][TALLY_SAMPLES];
 	struct rs_random random;
@@ -59,7 +66,7 @@ struct tally {
 	struct host_load host;
 };
 
-struct tally *tally_new(void);
+struct tally *tally_new(unsigned int nr_targets);
 void tally_free(struct tally *tally);
 void tally_start(struct tally *tally);
 void tally_stop(struct tally *tally);

@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/fs.h>
+#include <stdio.h>
 #include <sys/ioctl.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -27,6 +28,9 @@ static int measure(struct target *target)
 	target->bytes -= target->bytes % target->block_bytes;
 	if (!target->bytes)
 		return error_report("%s is smaller than one block", target->path);
+	if (target->bytes >= TARGET_BYTES_MAX)
+		return error_report("%s is too large; a replay needs less than 64 PiB",
+				    target->path);
 	return 0;
 }
 
@@ -83,6 +87,35 @@ int target_open_to_write(struct target *target, const char *path, bool force)
 	if (target->dev)
 		return device_check_writable(path, force) ?: open_direct(target, O_RDWR | O_EXCL);
 	return (force ? 0 : check_file_is_empty(path)) ?: open_direct(target, O_RDWR);
+}
+
+int target_check_new(const char *path, const struct targets *others)
+{
+	struct stat new, old;
+
+	if (stat(path, &new))
+		return error_errno("%s", path);
+	for (const struct target *other = others->items; other < others->items + others->count;
+	     other++)
+		if (other->dev ? other->dev == new.st_rdev :
+				 !fstat(other->fd, &old) && old.st_dev == new.st_dev &&
+					 old.st_ino == new.st_ino)
+			return error_usage("%s and %s are the same; name each device once",
+					   other->path, path);
+	return 0;
+}
+
+struct target_place target_place(u64 address)
+{
+	const u64 sector = target_offset(address) / SECTOR_BYTES;
+	struct target_place place;
+
+	if (target_index(address))
+		snprintf(place.text, sizeof(place.text), "sector %llu of device %u", sector,
+			 target_index(address));
+	else
+		snprintf(place.text, sizeof(place.text), "sector %llu", sector);
+	return place;
 }
 
 void target_close(struct target *target)

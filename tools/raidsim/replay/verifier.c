@@ -5,7 +5,7 @@
 #include <sys/random.h>
 
 #include "core/random.h"
-#include "util/error.h"
+#include "replay/target.h"
 #include "util/units.h"
 
 #define CHUNK_SECTORS 16
@@ -150,7 +150,7 @@ void verifier_check(struct verifier *verifier, const struct source_request *requ
 		/* Of a run of bad sectors, the first says it all. */
 		if (bad && !was_bad && verifier->complaints < COMPLAINTS_MAX) {
 			verifier->complaints++;
-			error_report("verify: sector %llu %s", first + i,
+			error_report("verify: %s %s", target_place((first + i) * SECTOR_BYTES).text,
 				     diagnose(&found[i], &wanted));
 		}
 		was_bad = bad;
