@@ -33,17 +33,21 @@ static char *parse(struct scenario *scenario, const char *text)
 static void every_action_is_read(void **state)
 {
 	struct scenario scenario;
-	__autofree char *said = parse(&scenario, "version 1\n"
-						 "at 1.5s for 2min fault 0,3 delay 10ms on read\n"
-						 "at 2 clear all # a comment\n"
-						 "at 3s fail 63\n"
-						 "at 4s replace 2 /dev/sd#c\n"
-						 "at 5s spare throwaway\n"
-						 "at 6s set sync_rate 1.5M/s\n"
-						 "at 7s scrub check\n"
-						 "at 8s cpu 98%\n"
-						 "at 9s memory 2G\n"
-						 "at 0 mark the cache is warm\n");
+	__autofree char *said =
+		parse(&scenario, "version 1\n"
+				 "at 1.5s for 2min fault 0,3 delay 10ms on read\n"
+				 "at 2 clear all # a comment\n"
+				 "at 3s fail 63\n"
+				 "at 4s replace 2 /dev/sd#c\n"
+				 "at 5s spare throwaway\n"
+				 "at 6s set sync_rate 1.5M/s\n"
+				 "at 7s scrub check\n"
+				 "at 8s cpu realtime 98%\n"
+				 "at 9s memory 2G\n"
+				 "at 0 mark the cache is warm\n"
+				 "at 1s network delay 1 ms loss 0.1 % bandwidth 1M\n"
+				 "duration 2 min\n"
+				 "export nvme-tcp classic-tcp\n");
 	const struct scenario_step *steps = scenario.steps;
 
 	assert_string_equal(said, "");
@@ -62,6 +66,12 @@ static void every_action_is_read(void **state)
 	assert_string_equal(steps[SCENARIO_SET].argument, "sync_rate 1572864");
 	assert_string_equal(steps[SCENARIO_SCRUB].argument, "scrub check");
 	assert_float_equal(steps[SCENARIO_CPU].share, 0.98, 1e-6);
+	assert_true(steps[SCENARIO_CPU].realtime);
+	assert_int_equal(steps[SCENARIO_NETWORK].network.delay_ns, NSEC_PER_MSEC);
+	assert_float_equal(steps[SCENARIO_NETWORK].network.loss_share, 0.001, 1e-7);
+	assert_int_equal(steps[SCENARIO_NETWORK].network.bytes_per_s, MIB);
+	assert_int_equal(scenario.duration_ns, 120 * NSEC_PER_SEC);
+	assert_true(scenario.exported && scenario.classic_tcp);
 	assert_int_equal(steps[SCENARIO_MEMORY].bytes, 2 * GIB);
 	assert_string_equal(steps[SCENARIO_MARK].label, "the cache is warm");
 	scenario_release(&scenario);
@@ -107,6 +117,13 @@ static void a_bad_line_is_named_with_its_cause(void **state)
 		{ "at 1s cpu 0%", "less than 1%" },
 		{ "at 1s memory 50", "less than 1 MiB" },
 		{ "at 1s mark", "needs a text" },
+		{ "at 1s network delay 1ms", "s:1: there is no network" },
+		{ "at 1s network", "takes delay TIME" },
+		{ "at 1s network delay 6s", "at most 5 s" },
+		{ "at 1s network loss 101%", "'101%'" },
+		{ "at 1s network bandwidth 0", "from 1 KiB" },
+		{ "duration 0", "one time above 0" },
+		{ "export iscsi", "expected 'export nvme-tcp'" },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
@@ -123,7 +140,7 @@ static void the_shipped_scenarios_are_valid(void **state)
 {
 	glob_t found;
 
-	assert_int_equal(glob("fio-jobs/faults/*.scenario", 0, NULL, &found), 0);
+	assert_int_equal(glob("fio-jobs/*/*.scenario", 0, NULL, &found), 0);
 	for (size_t i = 0; i < found.gl_pathc; i++) {
 		struct scenario scenario;
 

@@ -18,6 +18,7 @@
 
 #include "core/raid/layout.h"
 #include "dm/signature.h"
+#include "files/attribute.h"
 #include "util/alloc.h"
 #include "util/interrupt.h"
 #include "util/progress.h"
@@ -37,16 +38,9 @@ static char *sysfs_path(dev_t dev, const char *entry)
 
 char *device_attribute(dev_t dev, const char *entry)
 {
-	__autofree char *path = sysfs_path(dev, entry);
-	FILE *file = fopen(path, "re");
-	char line[256];
-	bool found;
+	__autofree char *directory = sysfs_path(dev, ".");
 
-	if (!file)
-		return NULL;
-	found = fgets(line, sizeof(line), file);
-	fclose(file);
-	return found ? alloc_string(text_trim(line)) : NULL;
+	return attribute_read(directory, entry);
 }
 
 u32 device_block_bytes(dev_t dev)

@@ -33,6 +33,7 @@ static void join_bins(struct timeline *timeline)
 		to->max_ns = max(to->max_ns, from.max_ns);
 		to->host_samples += from.host_samples;
 		host_add(&to->host, &from.host);
+		export_traffic_add(&to->traffic, &from.traffic);
 	}
 	timeline->joins++;
 }
@@ -62,12 +63,14 @@ void timeline_request(struct timeline *timeline, u64 at_ns, const struct capture
 	bin->max_ns = max(bin->max_ns, request->latency_ns);
 }
 
-void timeline_host(struct timeline *timeline, u64 at_ns, const struct host_load *load)
+void timeline_host(struct timeline *timeline, u64 at_ns, const struct host_load *load,
+		   const struct export_traffic *traffic)
 {
 	struct timeline_bin *bin = bin_at(timeline, at_ns);
 
 	bin->host_samples++;
 	host_add(&bin->host, load);
+	export_traffic_add(&bin->traffic, traffic);
 }
 
 void timeline_mark(struct timeline *timeline, u64 at_ns, const char *label)
@@ -108,6 +111,7 @@ static struct view *make_view(const struct timeline *timeline, u64 duration_ns)
 		view->total.written_bytes += timeline->bins[i].written_bytes;
 		view->total.requests += timeline->bins[i].requests;
 		view->total.errors += timeline->bins[i].errors;
+		export_traffic_add(&view->total.traffic, &timeline->bins[i].traffic);
 	}
 	for (;; join_bins(&view->timeline)) {
 		const u64 width = width_ns(&view->timeline);
@@ -149,11 +153,18 @@ enum measure {
 	SWITCH_RATE,
 	INTERRUPT_RATE,
 	FREE_MEMORY,
+	INITIATOR_TIME,
+	RECEIVED_RATE,
+	SENT_RATE,
+	RECEIVED_PACKET_RATE,
+	SENT_PACKET_RATE,
+	RETRANSMISSION_RATE,
 };
 
 static double measure_bin(const struct timeline_bin *bin, double span_s, enum measure measure)
 {
 	const struct host_load *host = &bin->host;
+	const struct link_counters *link = &bin->traffic.link;
 
 	switch (measure) {
 	case READ_RATE:
@@ -178,6 +189,18 @@ static double measure_bin(const struct timeline_bin *bin, double span_s, enum me
 		return (double)host->interrupts / seconds(host->time_ns);
 	case FREE_MEMORY:
 		return (double)host->free_bytes / MIB / (double)bin->host_samples;
+	case INITIATOR_TIME:
+		return units_ratio((double)bin->traffic.total_ms, bin->traffic.requests);
+	case RECEIVED_RATE:
+		return (double)link->received_bytes / MIB / seconds(host->time_ns);
+	case SENT_RATE:
+		return (double)link->sent_bytes / MIB / seconds(host->time_ns);
+	case RECEIVED_PACKET_RATE:
+		return (double)link->received_packets / seconds(host->time_ns);
+	case SENT_PACKET_RATE:
+		return (double)link->sent_packets / seconds(host->time_ns);
+	case RETRANSMISSION_RATE:
+		return (double)link->retransmissions / seconds(host->time_ns);
 	}
 	return NAN;
 }
@@ -198,15 +221,38 @@ static void add_series(const struct view *view, struct chart *chart, const char 
 	}
 }
 
-static void add_marks(const struct timeline *timeline, struct result *result)
+/* Over the bins that lie wholly between two times; NAN if there is none. */
+static double mib_s_between(const struct timeline *timeline, u64 from_ns, u64 to_ns)
 {
+	const u64 width = width_ns(timeline);
+	const u64 first = (from_ns + width - 1) / width;
+	const u64 end = min_t(u64, to_ns / width, TIMELINE_BINS);
+	u64 bytes = 0;
+
+	for (u64 i = first; i < end; i++)
+		bytes += timeline->bins[i].read_bytes + timeline->bins[i].written_bytes;
+	return end > first ? (double)bytes / MIB / seconds((end - first) * width) : NAN;
+}
+
+static void add_marks(const struct timeline *timeline, u64 duration_ns, struct result *result)
+{
+	const struct timeline_mark *marks = timeline->marks;
+	const double before_mib_s = mib_s_between(timeline, 0, marks[0].at_ns);
 	struct result_table *table = result_table(result, "events", "Events");
 
 	result_column(table, "time_s", "time");
 	result_column(table, "event", "event");
+	result_column(table, "mib_s", "throughput until the next");
+	result_column(table, "share_pct", "of that before the first");
 	for (unsigned int i = 0; i < timeline->nr_marks; i++) {
-		result_cell(table, seconds(timeline->marks[i].at_ns));
-		result_cell_text(table, "%s", timeline->marks[i].label);
+		const u64 end_ns = i + 1 < timeline->nr_marks ? marks[i + 1].at_ns : duration_ns;
+		const double mib_s =
+			mib_s_between(timeline, marks[i].at_ns, min(end_ns, duration_ns));
+
+		result_cell(table, seconds(marks[i].at_ns));
+		result_cell_text(table, "%s", marks[i].label);
+		result_cell(table, mib_s);
+		result_cell(table, before_mib_s > 0 ? 100 * mib_s / before_mib_s : NAN);
 	}
 	if (timeline->nr_marks == TIMELINE_MARKS_MAX)
 		result_note(result, "Only the first %d events are shown.", TIMELINE_MARKS_MAX);
@@ -225,11 +271,37 @@ void timeline_report(const struct timeline *timeline, u64 duration_ns, struct re
 	chart = add_chart(view, result, "response_time", "Response time", "Response time (ms)");
 	add_series(view, chart, "mean", MEAN_TIME);
 	add_series(view, chart, "slowest", MAX_TIME);
+	if (view->total.traffic.requests)
+		add_series(view, chart, "mean at the initiator", INITIATOR_TIME);
 	if (view->total.errors) {
 		chart = add_chart(view, result, "failures", "Failed requests", "Requests a second");
 		add_series(view, chart, "failed", ERROR_RATE);
 	}
-	add_marks(timeline, result);
+	add_marks(timeline, duration_ns, result);
+}
+
+static void add_network(const struct view *view, struct result *result)
+{
+	const struct export_traffic *total = &view->total.traffic;
+	struct chart *chart;
+
+	result_figure(result, "initiator_mean_ms", "Mean, at the initiator",
+		      units_ratio((double)total->total_ms, total->requests));
+	result_figure(result, "packets_per_request", "Packets per request",
+		      units_ratio((double)(total->link.received_packets + total->link.sent_packets),
+				  total->requests));
+	result_figure(result, "retransmissions", "TCP retransmissions",
+		      (double)total->link.retransmissions);
+	chart = add_chart(view, result, "network", "The target's network traffic",
+			  "Traffic (MiB/s)");
+	add_series(view, chart, "received", RECEIVED_RATE);
+	add_series(view, chart, "sent", SENT_RATE);
+	chart = add_chart(view, result, "packets", "The target's packets", "Packets a second");
+	add_series(view, chart, "received", RECEIVED_PACKET_RATE);
+	add_series(view, chart, "sent", SENT_PACKET_RATE);
+	chart = add_chart(view, result, "retransmissions", "TCP retransmissions",
+			  "Segments a second");
+	add_series(view, chart, "both ends", RETRANSMISSION_RATE);
 }
 
 void timeline_report_host(const struct timeline *timeline, u64 duration_ns, struct result *result)
@@ -247,4 +319,6 @@ void timeline_report_host(const struct timeline *timeline, u64 duration_ns, stru
 	add_series(view, chart, "interrupts", INTERRUPT_RATE);
 	chart = add_chart(view, result, "memory", "Free memory", "Memory (MiB)");
 	add_series(view, chart, "free", FREE_MEMORY);
+	if (view->total.traffic.link.sent_packets)
+		add_network(view, result);
 }

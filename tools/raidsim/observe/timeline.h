@@ -6,6 +6,7 @@
 #include "observe/capture.h"
 #include "observe/host.h"
 #include "results/result.h"
+#include "scenario/export.h"
 
 #define TIMELINE_BINS 160
 #define TIMELINE_MARKS_MAX 200
@@ -16,6 +17,7 @@ struct timeline_bin {
 	u64 total_ns, max_ns;
 	u64 host_samples;
 	struct host_load host; /* summed over the samples */
+	struct export_traffic traffic; /* likewise */
 };
 
 struct timeline_mark {
@@ -32,14 +34,15 @@ struct timeline {
 };
 
 void timeline_request(struct timeline *timeline, u64 at_ns, const struct capture_request *request);
-/* @load is of the span around @at_ns. */
-void timeline_host(struct timeline *timeline, u64 at_ns, const struct host_load *load);
+/* @load and @traffic are of the span around @at_ns. */
+void timeline_host(struct timeline *timeline, u64 at_ns, const struct host_load *load,
+		   const struct export_traffic *traffic);
 void timeline_mark(struct timeline *timeline, u64 at_ns, const char *label);
 void timeline_release(struct timeline *timeline);
 
 /* The charts of throughput and response time, and the table of marks. */
 void timeline_report(const struct timeline *timeline, u64 duration_ns, struct result *result);
-/* The charts of the machine's processors and memory. */
+/* The charts of the machine's processors and memory, and of an export's network. */
 void timeline_report_host(const struct timeline *timeline, u64 duration_ns, struct result *result);
 
 #endif

@@ -6,6 +6,8 @@
 #include <sys/utsname.h>
 #include <unistd.h>
 
+#include "dm/array/array.h"
+#include "dm/device.h"
 #include "observe/breakdown.h"
 #include "observe/injected.h"
 #include "observe/perfetto.h"
@@ -51,6 +53,7 @@ struct watch {
 
 	struct capture *capture;
 	struct scenario scenario;
+	struct exporter *exporter;
 	struct player *player;
 	struct perfetto *perfetto;
 
@@ -191,10 +194,21 @@ static int read_array(struct watch *watch, const char *name)
 	return watch->table ? 0 : ERROR_FAILURE;
 }
 
+/* The machine sees the array's contents a second time, and may try to assemble or mount them. */
+static int export_array(struct watch *watch)
+{
+	__autofree char *device = array_path(watch->array.name);
+
+	if (device_check_writable(device, watch->options.force))
+		return ERROR_FAILURE;
+	watch->exporter = export_start(device, watch->scenario.classic_tcp);
+	return watch->exporter ? 0 : ERROR_FAILURE;
+}
+
 static int prepare(struct watch *watch, const char *name)
 {
 	const struct watch_options *options = &watch->options;
-	const struct player_options playing = { &watch->scenario, options->force, announce, watch };
+	struct player_options playing = { &watch->scenario, options->force, announce, watch, NULL };
 
 	if (options->scenario && scenario_load(&watch->scenario, options->scenario))
 		return ERROR_FAILURE;
@@ -207,6 +221,10 @@ static int prepare(struct watch *watch, const char *name)
 	}
 	if (!options->scenario)
 		return 0;
+	watch->options.duration_ns = options->duration_ns ?: watch->scenario.duration_ns;
+	if (watch->scenario.exported && export_array(watch))
+		return ERROR_FAILURE;
+	playing.link = watch->exporter ? export_link(watch->exporter) : NULL;
 	watch->player = player_new(&playing, &watch->array);
 	return watch->player ? 0 : ERROR_FAILURE;
 }
@@ -250,12 +268,15 @@ struct watch *watch_start(const struct watch_options *options, const char *array
 static int sample_host(struct watch *watch)
 {
 	const u64 from_ns = since_start(watch, watch->last_load.time_ns);
+	struct export_traffic traffic = {};
 	struct host_load growth;
-	const int err = host_sample(&watch->last_load, &growth);
+	int err = host_sample(&watch->last_load, &growth);
 
+	if (!err && watch->exporter)
+		err = export_sample(watch->exporter, &traffic);
 	if (err || !from_ns)
 		return err;
-	timeline_host(&watch->timeline, from_ns + growth.time_ns / 2, &growth);
+	timeline_host(&watch->timeline, from_ns + growth.time_ns / 2, &growth, &traffic);
 	if (from_ns >= watch->options.warmup_ns)
 		host_add(&watch->pending_load, &growth);
 	return 0;
@@ -321,6 +342,11 @@ int watch_stop(struct watch *watch)
 	return err;
 }
 
+const char *watch_exported_device(const struct watch *watch)
+{
+	return watch->exporter ? export_device(watch->exporter) : NULL;
+}
+
 u64 watch_requests(const struct watch *watch)
 {
 	return watch->requests;
@@ -340,6 +366,10 @@ static void report_setup(const struct watch *watch, struct result *result)
 	result_setup(result, "table", "Table", "%s", watch->table);
 	if (watch->disk_table)
 		result_setup(result, "disk_table", "Table of a disk", "%s", watch->disk_table);
+	if (watch->exporter)
+		result_setup(result, "export", "Export", "NVMe/TCP over a veth pair%s",
+			     watch->scenario.classic_tcp ? ", without RACK or tail loss probes" :
+							   "");
 	if (watch->options.warmup_ns)
 		result_setup_number(result, "warmup_s", "Warm-up",
 				    (double)watch->options.warmup_ns / NSEC_PER_SEC);
@@ -414,6 +444,7 @@ int watch_close(struct watch *watch, int err)
 	err = end_scenario(watch) ?: err;
 	if (watch->capture)
 		capture_stop(watch->capture, &watch->lost);
+	export_stop(watch->exporter);
 	if (watch->perfetto)
 		err = perfetto_close(watch->perfetto, err);
 	scenario_release(&watch->scenario);

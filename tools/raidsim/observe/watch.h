@@ -48,6 +48,8 @@ struct watch *watch_start(const struct watch_options *options, const char *array
 int watch_until(struct watch *watch, bool (*is_over)(void *context), void *context);
 int watch_stop(struct watch *watch);
 
+/* Where the load must go if the scenario exports the array; otherwise NULL. */
+const char *watch_exported_device(const struct watch *watch);
 u64 watch_requests(const struct watch *watch);
 /* All that was seen. */
 void watch_report(const struct watch *watch, struct result *result);

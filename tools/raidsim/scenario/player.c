@@ -18,7 +18,7 @@ struct cue {
 	bool starts;
 };
 
-/* What a step has put in force: a fault on one member, or a stress. */
+/* What a step has put in force: a fault on one member or on the network, or a stress. */
 struct effect {
 	const struct scenario_step *step;
 	unsigned int member;
@@ -154,6 +154,22 @@ static int start_stress(struct player *player, const struct scenario_step *step)
 	return 0;
 }
 
+/* Faults that overlap act like links in a row. */
+static int update_network(const struct player *player)
+{
+	struct link_fault all = {};
+
+	for (size_t i = 0; i < player->nr_effects; i++) {
+		const struct link_fault *fault = &player->effects[i].step->network;
+
+		all.delay_ns += fault->delay_ns;
+		all.loss_share += (1 - all.loss_share) * fault->loss_share;
+		if (fault->bytes_per_s)
+			all.bytes_per_s = min(all.bytes_per_s ?: U64_MAX, fault->bytes_per_s);
+	}
+	return link_set_fault(player->options.link, &all);
+}
+
 static int end_effect(const struct effect *effect)
 {
 	struct mapper_device now;
@@ -174,20 +190,26 @@ static int end_effect(const struct effect *effect)
 /* Ends what @step put in force, what is on @members, or everything if neither is given. */
 static int end_effects(struct player *player, const struct scenario_step *step, u64 members)
 {
+	bool network = false;
 	size_t kept = 0;
 	int err = 0;
 
 	for (size_t i = 0; i < player->nr_effects; i++) {
 		const struct effect *effect = &player->effects[i];
+		const enum scenario_action action = effect->step->action;
+		const bool ends =
+			members ? action == SCENARIO_FAULT && members & BIT_ULL(effect->member) :
+				  !step || effect->step == step;
 
-		if (members ? !effect->stress && members & BIT_ULL(effect->member) :
-			      !step || effect->step == step)
-			err = end_effect(effect) ?: err;
-		else
+		if (!ends)
 			player->effects[kept++] = *effect;
+		else if (action == SCENARIO_NETWORK)
+			network = true;
+		else
+			err = end_effect(effect) ?: err;
 	}
 	player->nr_effects = kept;
-	return err;
+	return network ? update_network(player) ?: err : err;
 }
 
 static int start_step(struct player *player, const struct scenario_step *step)
@@ -213,12 +235,15 @@ static int start_step(struct player *player, const struct scenario_step *step)
 	case SCENARIO_CPU:
 	case SCENARIO_MEMORY:
 		return start_stress(player, step);
+	case SCENARIO_NETWORK:
+		player->effects[player->nr_effects++] = (struct effect){ .step = step };
+		return update_network(player);
 	default:
 		return 0;
 	}
 }
 
-/* A stress has a watchdog of its own. */
+/* A stress and an export have watchdogs of their own. */
 static void clear_faults(void *player)
 {
 	end_effects(player, NULL, SCENARIO_ALL_MEMBERS);

@@ -14,6 +14,7 @@ struct player_options {
 	/* Told of each start and end, just before it is carried out. */
 	void (*announce)(const char *label, void *context);
 	void *context;
+	const struct link *link; /* if the scenario exports the array */
 };
 
 /* Refuses now what can be seen not to suit this array.  NULL after reporting why. */

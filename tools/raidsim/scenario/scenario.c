@@ -15,6 +15,9 @@
 #define BLANKS " \t"
 /* A year; the sum of two such times cannot overflow. */
 #define TIME_MAX_NS (366ULL * 24 * 3600 * NSEC_PER_SEC)
+/* Beyond this, the initiator's commands would time out. */
+#define NETWORK_DELAY_MAX_NS (5 * NSEC_PER_SEC)
+#define NETWORK_BANDWIDTH_MAX (1024 * GIB)
 #define LINES_MAX (10ULL * SCENARIO_STEPS_MAX)
 
 struct line {
@@ -181,6 +184,51 @@ static int parse_share(struct line *line, struct scenario_step *step)
 		       check(line, text, step->share < 0.01 ? "is less than 1%" : NULL);
 }
 
+static int parse_cpu(struct line *line, struct scenario_step *step)
+{
+	step->realtime = take_keyword(line, "realtime");
+	return parse_share(line, step);
+}
+
+static int parse_network_setting(struct line *line, struct link_fault *fault)
+{
+	const char *word;
+
+	if (take_keyword(line, "delay")) {
+		if (take_time(line, &fault->delay_ns))
+			return ERROR_FAILURE;
+		return fault->delay_ns > NETWORK_DELAY_MAX_NS ?
+			       reader_error(line->reader, "a network's delay is at most 5 s") :
+			       0;
+	}
+	if (take_keyword(line, "loss")) {
+		__autofree char *share = alloc_string(take_word(line));
+
+		if (take_keyword(line, "%"))
+			alloc_append(&share, "%%");
+		return check(line, share, units_parse_share(share, &fault->loss_share));
+	}
+	if (!take_keyword(line, "bandwidth"))
+		return reader_error(line->reader,
+				    "network takes delay TIME, loss SHARE or bandwidth SIZE");
+	word = take_word(line);
+	if (check(line, word, units_parse_bandwidth(word, &fault->bytes_per_s)))
+		return ERROR_FAILURE;
+	if (fault->bytes_per_s < KIB || fault->bytes_per_s > NETWORK_BANDWIDTH_MAX)
+		return check(line, word, "is not from 1 KiB to 1 TiB a second");
+	return 0;
+}
+
+static int parse_network(struct line *line, struct scenario_step *step)
+{
+	int err;
+
+	do
+		err = parse_network_setting(line, &step->network);
+	while (!err && *line->rest);
+	return err;
+}
+
 static int parse_memory(struct line *line, struct scenario_step *step)
 {
 	const char *text;
@@ -211,9 +259,10 @@ static const struct {
 	[SCENARIO_SPARE] = { "spare", parse_device },
 	[SCENARIO_SET] = { "set", parse_set },
 	[SCENARIO_SCRUB] = { "scrub", parse_scrub },
-	[SCENARIO_CPU] = { "cpu", parse_share, true },
+	[SCENARIO_CPU] = { "cpu", parse_cpu, true },
 	[SCENARIO_MEMORY] = { "memory", parse_memory, true },
 	[SCENARIO_MARK] = { "mark", parse_mark },
+	[SCENARIO_NETWORK] = { "network", parse_network, true },
 };
 
 static int take_action(struct line *line, struct scenario_step *step)
@@ -260,6 +309,38 @@ static int parse_version(const struct line *line)
 			    line->rest, SCENARIO_VERSION);
 }
 
+static int parse_export(struct scenario *scenario, struct line *line)
+{
+	scenario->exported = take_keyword(line, "nvme-tcp");
+	scenario->classic_tcp = take_keyword(line, "classic-tcp");
+	if (scenario->exported && !*line->rest)
+		return 0;
+	return reader_error(line->reader,
+			    "expected 'export nvme-tcp' or 'export nvme-tcp classic-tcp'");
+}
+
+static int parse_duration(struct scenario *scenario, struct line *line)
+{
+	if (take_time(line, &scenario->duration_ns))
+		return ERROR_FAILURE;
+	if (!scenario->duration_ns || *line->rest)
+		return reader_error(line->reader, "'duration' takes one time above 0");
+	return 0;
+}
+
+static int check_whole(const struct scenario *scenario)
+{
+	if (scenario->exported)
+		return 0;
+	if (!scenario->nr_steps)
+		return error_at(scenario->name, 0, "no steps here; one reads 'at 10s fail 2'");
+	for (size_t i = 0; i < scenario->nr_steps; i++)
+		if (scenario->steps[i].action == SCENARIO_NETWORK)
+			return error_at(scenario->name, scenario->steps[i].line,
+					"there is no network; add the line 'export nvme-tcp'");
+	return 0;
+}
+
 /* Drops the comment, and leaves one space between words, whatever an editor put there. */
 static char *tidy(char *text)
 {
@@ -291,6 +372,10 @@ static int parse_line(struct scenario *scenario, struct line *line)
 		return 0;
 	if (take_keyword(line, "version"))
 		return parse_version(line);
+	if (take_keyword(line, "duration"))
+		return parse_duration(scenario, line);
+	if (take_keyword(line, "export"))
+		return parse_export(scenario, line);
 	if (!take_keyword(line, "at"))
 		return reader_error(line->reader, "expected a step, such as 'at 10s fail 2'");
 	if (scenario->nr_steps == SCENARIO_STEPS_MAX)
@@ -316,8 +401,7 @@ int scenario_parse(struct scenario *scenario, struct reader *reader)
 		if (err)
 			break;
 	}
-	if (!err && !scenario->nr_steps)
-		err = error_at(scenario->name, 0, "no steps here; one reads 'at 10s fail 2'");
+	err = err ?: check_whole(scenario);
 	if (err)
 		scenario_release(scenario);
 	return err;

@@ -10,6 +10,7 @@
 #define RAIDSIM_SCENARIO_SCENARIO_H
 
 #include "files/reader.h"
+#include "scenario/link.h"
 
 #define SCENARIO_VERSION 1
 #define SCENARIO_STEPS_MAX 10000
@@ -26,6 +27,7 @@ enum scenario_action {
 	SCENARIO_CPU,
 	SCENARIO_MEMORY,
 	SCENARIO_MARK,
+	SCENARIO_NETWORK,
 	SCENARIO_ACTIONS
 };
 
@@ -37,6 +39,8 @@ struct scenario_step {
 	u64 members; /* a set */
 	double share; /* of the CPUs or the free memory */
 	u64 bytes; /* of memory, if no share was given */
+	bool realtime; /* the CPUs are taken at real-time priority */
+	struct link_fault network;
 	char *argument; /* a fault's words, a message to the array or a device; or NULL */
 	char *label;
 };
@@ -45,6 +49,9 @@ struct scenario {
 	char *name; /* of its file */
 	struct scenario_step *steps; /* in the file's order */
 	size_t nr_steps, capacity;
+	u64 duration_ns; /* of the run; 0 if the load decides */
+	bool exported; /* the load reaches the array through NVMe/TCP */
+	bool classic_tcp;
 };
 
 /* Neither needs a kernel.  On an error, which is reported, nothing is left to release. */

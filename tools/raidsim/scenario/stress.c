@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "scenario/stress.h"
 
+#include <sched.h>
 #include <stdlib.h>
 #include <sys/resource.h>
 
@@ -10,7 +11,7 @@
 
 #define PROGRAM "stress-ng"
 #define HIGHEST_PRIORITY (-20)
-#define WORDS_MAX 16
+#define WORDS_MAX 24
 
 struct stress {
 	struct child child;
@@ -29,6 +30,7 @@ static char *command_for(const struct scenario_step *step)
 {
 	char *command = alloc_string(PROGRAM " --quiet --temp-path /tmp --timeout 1y");
 
+	alloc_append(&command, " --sched %s", step->realtime ? "fifo --sched-prio 1" : "other");
 	if (step->action == SCENARIO_CPU) {
 		alloc_append(&command, " --cpu 0 --cpu-method int32 --cpu-load-slice 10");
 		alloc_append(&command, " --cpu-load %.0f", 100 * step->share);
@@ -51,8 +53,14 @@ static void release(struct stress *stress)
 
 struct stress *stress_start(const struct scenario_step *step)
 {
-	struct stress *stress = alloc_zeroed(1, sizeof(*stress));
+	static const struct sched_param above_stress = { .sched_priority = 2 };
+	struct stress *stress;
 
+	if (step->realtime && sched_setscheduler(0, SCHED_FIFO, &above_stress)) {
+		error_errno("cannot take real-time priority");
+		return NULL;
+	}
+	stress = alloc_zeroed(1, sizeof(*stress));
 	/*
 	 * As an equal, stress-ng would get half of a CPU at most.  It inherits this
 	 * priority, which we need too, to end the fault on time.

@@ -42,6 +42,7 @@ static const struct option_use uses[] = { { &group, 0 },
 
 struct load {
 	const char *name; /* as the user gave it */
+	const char *path;
 	struct mapper_device array;
 	struct job job;
 	struct fio fio;
@@ -92,6 +93,27 @@ static int report(const struct settings *settings, const struct load *load,
 	return emit_and_free(&settings->output, result);
 }
 
+static int follow_exported(const struct settings *settings, struct load *load, struct watch *watch)
+{
+	const char *device = watch_exported_device(watch);
+	__autofree char *variable = alloc_printf(FIO_DEVICE_VARIABLE "=%s", device);
+	const char *const env[] = { variable, NULL };
+	int err;
+
+	if (settings->servers.count)
+		return error_usage("other machines cannot reach a scenario's export; "
+				   "leave it or --server out");
+	job_release(&load->job);
+	if (job_load(&load->job, load->path, device))
+		return ERROR_FAILURE;
+	load->fio.job_text = load->job.text;
+	load->fio.device = device;
+	load->fio.env = env;
+	err = follow_fio(load, watch);
+	load->fio.env = NULL;
+	return err;
+}
+
 static int measure(struct settings *settings, struct load *load)
 {
 	struct watch_options *options = &settings->watch;
@@ -106,7 +128,9 @@ static int measure(struct settings *settings, struct load *load)
 	watch = watch_start(options, load->array.name);
 	if (!watch)
 		return ERROR_FAILURE;
-	err = follow_fio(load, watch) ?: report(settings, load, watch);
+	err = watch_exported_device(watch) ? follow_exported(settings, load, watch) :
+					     follow_fio(load, watch);
+	err = err ?: report(settings, load, watch);
 	return watch_close(watch, err) ?: load->failed ? ERROR_FAILURE : 0;
 }
 
@@ -129,16 +153,16 @@ static void tell_udev(const char *device)
 		close(fd);
 }
 
-static int run_job(struct settings *settings, struct load *load, const char *path)
+static int run_job(struct settings *settings, struct load *load)
 {
 	static const char *const read_only[] = { "--readonly", NULL };
 	__autofree char *device = array_path(load->array.name);
 	__autofree char *variable = alloc_printf(FIO_DEVICE_VARIABLE "=%s", device);
 	const char *const env[] = { variable, NULL };
 	struct servers servers;
-	int err = servers_prepare(&servers, &settings->servers, path);
+	int err = servers_prepare(&servers, &settings->servers, load->path);
 
-	err = err ?: job_load(&load->job, path, device);
+	err = err ?: job_load(&load->job, load->path, device);
 	err = err ?: check_array(settings, &load->job, device);
 	if (!err) {
 		if (load->job.replaced)
@@ -186,7 +210,8 @@ static int run(void *context, int argc, char **argv)
 	path = datadir_find(DATADIR_FIO_JOBS, argv[0], ".fio");
 	if (!path || mapper_expect(argv[1], MAPPER_ARRAY, &load.array))
 		return ERROR_FAILURE;
-	return run_job(settings, &load, path);
+	load.path = path;
+	return run_job(settings, &load);
 }
 
 const struct verb verb_run = {

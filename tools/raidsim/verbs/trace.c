@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+#include "fio/fio.h"
 #include "observe/watch.h"
 #include "results/emit.h"
+#include "util/alloc.h"
 #include "util/child.h"
 #include "util/interrupt.h"
 #include "verbs/verb.h"
@@ -23,8 +25,14 @@ static bool has_ended(void *command)
 /* A command that fails by itself leaves its status, since its trace may be what is wanted. */
 static int watch_command(struct watch *watch, struct child *command)
 {
-	int err = child_start(command);
+	const char *device = watch_exported_device(watch);
+	__autofree char *variable = device ? alloc_printf(FIO_DEVICE_VARIABLE "=%s", device) : NULL;
+	const char *const env[] = { variable, NULL };
+	int err;
 
+	command->env = env;
+	err = child_start(command);
+	command->env = NULL;
 	if (err)
 		return err;
 	err = watch_until(watch, has_ended, command);
@@ -52,6 +60,8 @@ static int run(void *context, int argc, char **argv)
 	watch = watch_start(&settings->watch, argv[0]);
 	if (!watch)
 		return ERROR_FAILURE;
+	if (watch_exported_device(watch))
+		error_note("%s is exported as %s", argv[0], watch_exported_device(watch));
 	if (argc == 1)
 		error_note("tracing %s; Ctrl-C ends it", argv[0]);
 	err = argc > 1 ? watch_command(watch, &command) : watch_until(watch, NULL, NULL);
