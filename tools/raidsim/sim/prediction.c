@@ -6,6 +6,10 @@
 /* Queues this deep keep every disk busy, and fill a drive's window for reordering. */
 #define SATURATING_DEPTH_PER_MEMBER 128
 #define SATURATING_REQUESTS 20000
+/* A short run with shallow queues gives a lower rate, and costs far less. */
+#define PROBE_DEPTH_PER_MEMBER 4
+#define PROBE_REQUESTS 1000
+#define PROBE_MARGIN 0.75
 #define WARMUP_REQUESTS 200
 
 /* How many requests carry as much as the write caches hold.  Small ones count as 4 KiB. */
@@ -40,14 +44,14 @@ static int run_generated(const struct sim_array *array, const struct workload *w
 	return sim_run(array, &load, totals);
 }
 
-static int find_saturation(const struct sim_array *array, const struct workload *workload,
-			   bool together, double *iops)
+static int find_rate(const struct sim_array *array, const struct workload *workload, bool together,
+		     bool probe, double *iops)
 {
+	const u32 per_member = probe ? PROBE_DEPTH_PER_MEMBER : SATURATING_DEPTH_PER_MEMBER;
 	const struct sim_load load = {
-		.depth = min_t(u32, SATURATING_DEPTH_PER_MEMBER * array->geo.members,
-			       WORKLOAD_DEPTH_MAX),
+		.depth = min_t(u32, per_member * array->geo.members, WORKLOAD_DEPTH_MAX),
 		.together = together,
-		.requests = SATURATING_REQUESTS,
+		.requests = probe ? PROBE_REQUESTS : SATURATING_REQUESTS,
 	};
 	struct sim_totals *totals;
 	int err = run_generated(array, workload, load, &totals);
@@ -57,6 +61,18 @@ static int find_saturation(const struct sim_array *array, const struct workload 
 	*iops = sim_totals_iops(totals);
 	sim_totals_free(totals);
 	return 0;
+}
+
+static int find_saturation(const struct sim_array *array, const struct workload *workload,
+			   const struct prediction_limits *limits, double *iops)
+{
+	if (limits->rough_saturation) {
+		const int err = find_rate(array, workload, limits->together, true, iops);
+
+		if (err || workload->rate_per_s * workload->batch_mean < PROBE_MARGIN * *iops)
+			return err;
+	}
+	return find_rate(array, workload, limits->together, false, iops);
 }
 
 int prediction_run(struct prediction *prediction, const struct sim_array *array,
@@ -80,8 +96,7 @@ int prediction_run(struct prediction *prediction, const struct sim_array *array,
 		load.steering = &steering;
 		break;
 	case WORKLOAD_OPEN:
-		err = find_saturation(array, workload, limits->together,
-				      &prediction->saturation_iops);
+		err = find_saturation(array, workload, limits, &prediction->saturation_iops);
 		if (err ||
 		    workload->rate_per_s * workload->batch_mean >= prediction->saturation_iops)
 			return err;

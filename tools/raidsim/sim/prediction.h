@@ -9,6 +9,7 @@ struct prediction_limits {
 	u64 requests; /* to count; 0 for as many as @duration_ns takes */
 	u64 duration_ns; /* of simulated time; 0 for no limit */
 	bool together; /* see struct sim_load */
+	bool rough_saturation; /* any rate well above the load will do for saturation_iops */
 };
 
 struct prediction {

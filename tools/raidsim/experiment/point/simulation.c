@@ -56,7 +56,8 @@ static void take_totals(const struct point *point, const struct prediction *pred
 
 int simulation_run(const struct point *point, struct outcome *outcome)
 {
-	const struct prediction_limits limits = { .requests = point->predicted_requests };
+	const struct prediction_limits limits = { .requests = point->predicted_requests,
+						  .rough_saturation = true };
 	struct prediction prediction;
 	struct sim_array array;
 	const int err = sim_array_init(&array, &point->array) ?:
