@@ -43,8 +43,8 @@ left() {
 }
 
 @test "figure 9: a target without its CPU serves a tenth at most, and recovers" {
-	left 9a 'cpu realtime 98%' '. > 0 and . < 12'
-	left 9a 'end of cpu realtime 98%' 'near(100; 0.05)'
+	left 9b 'end of network delay 1ms' '. > 0 and . < 12'
+	left 9b 'end of cpu realtime 98%' 'near(100; 0.05)'
 }
 
 @test "figure 13: a spare is rebuilt under load, and no request fails" {
