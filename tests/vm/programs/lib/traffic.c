@@ -140,7 +140,7 @@ void write_until_hit(u32 disk)
 		while ((request = queue_poll(&traffic.queue)))
 			finish(request);
 		usleep(2000);
-	} while (traffic.queue.outstanding && status_has(bed.disks[disk].name, "hits=0 "));
+	} while (traffic.queue.outstanding && status_has(bed.disks[disk].name, " hits=0 "));
 }
 
 void write_a_little(void)
