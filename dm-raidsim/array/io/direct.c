@@ -20,7 +20,8 @@ static void end_request(struct rs_task *task)
 	struct rs_request *request = request_of(task);
 
 	if (request->op != RS_OP_FLUSH)
-		rs_task_report(task, request->id, request->start_ns, request->route.sectors);
+		request->latency_ns = rs_task_report(task, request->id, request->start_ns,
+						     request->route.sectors);
 	if (unlikely(task->outcome.error))
 		request->bio->bi_status = errno_to_blk_status(task->outcome.error);
 	bio_endio(request->bio);

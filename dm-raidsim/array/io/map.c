@@ -123,6 +123,7 @@ int rs_io_map(struct rs_io *io, struct bio *bio)
 	request->op = op;
 	request->id = new_id();
 	request->start_ns = rs_clock_ns();
+	request->latency_ns = 0;
 	trace_raidsim_request_start(io->base->devt, request->id, op, start, sectors);
 
 	throttle(io);
@@ -215,7 +216,7 @@ int rs_io_end(struct dm_target *ti, struct bio *bio, blk_status_t *status)
 {
 	struct rs_request *request = dm_per_bio_data(bio, ti->per_io_data_size);
 	const u32 sectors = request->sectors.end - request->sectors.start;
-	const u64 latency_ns = rs_clock_ns() - request->start_ns;
+	const u64 latency_ns = request->latency_ns ?: rs_clock_ns() - request->start_ns;
 	struct rs_io *io = request->io;
 
 	if (!request->member) {

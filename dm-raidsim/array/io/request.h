@@ -19,6 +19,7 @@ struct rs_request {
 	struct rs_span sectors;
 	u64 id;
 	u64 start_ns;
+	u64 latency_ns; /* 0 unless it is known before .end_io */
 	enum rs_op op;
 
 	/* While it is remapped. */

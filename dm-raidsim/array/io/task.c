@@ -8,6 +8,7 @@ static void run_next_phase(struct work_struct *work)
 {
 	struct rs_task *task = container_of(work, struct rs_task, waiter.work);
 
+	task->group.now_ns = 0;
 	task->next(task);
 }
 
@@ -28,6 +29,7 @@ void rs_task_init(struct rs_task *task, struct rs_io *io, u64 id, u16 ioprio, st
 	group->refused = false;
 	group->abandoned = false;
 	group->slowest = 0;
+	group->now_ns = 0;
 
 	task->outcome = (struct rs_outcome){ .lead_id = id };
 	task->lap_ns = trace_raidsim_stripe_done_enabled() ? rs_clock_ns() : 0;
@@ -157,15 +159,18 @@ static noinline void trace_stripes(struct rs_task *task, u64 id, struct rs_span 
 	}
 }
 
-void rs_task_report(struct rs_task *task, u64 id, u64 start_ns, struct rs_span sectors)
+u64 rs_task_report(struct rs_task *task, u64 id, u64 start_ns, struct rs_span sectors)
 {
 	const struct rs_io *io = task->io;
 	const u32 stripe_sectors = io->base->geo.stripe_sectors;
-	const u64 latency_ns = rs_clock_ns() - start_ns;
+	const bool traced = trace_raidsim_stripe_done_enabled();
+	const u64 latency_ns =
+		(traced ? rs_clock_ns() : rs_group_clock_ns(&task->group)) - start_ns;
 
 	rs_counter_add(io->base->stats.methods + task->outcome.method,
 		       (sectors.end - 1) / stripe_sectors - sectors.start / stripe_sectors + 1,
 		       sectors.end - sectors.start, latency_ns, task->outcome.error);
-	if (trace_raidsim_stripe_done_enabled())
+	if (traced)
 		trace_stripes(task, id, sectors, latency_ns);
+	return latency_ns;
 }

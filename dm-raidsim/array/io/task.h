@@ -72,7 +72,7 @@ void rs_task_leave(struct rs_task *task, rs_phase_fn next);
 /* Waits as rs_task_leave() does, for a task that entered nothing. */
 void rs_task_await_metadata(struct rs_task *task, rs_phase_fn next);
 
-/* Counts and traces the stripes in which the task served @sectors of request @id. */
-void rs_task_report(struct rs_task *task, u64 id, u64 start_ns, struct rs_span sectors);
+/* Counts and traces the stripes in which it served @sectors of request @id; returns the latency. */
+u64 rs_task_report(struct rs_task *task, u64 id, u64 start_ns, struct rs_span sectors);
 
 #endif

@@ -166,6 +166,8 @@ static __always_inline void account(const struct rs_access *access, blk_status_t
 	struct rs_members *members = group->members;
 	const u32 index = access->member->index;
 
+	if (group->memory == RS_MEMORY_CALLERS && !group->jobs)
+		WRITE_ONCE(group->now_ns, access->start_ns + latency_ns);
 	if (access->op <= RS_OP_WRITE)
 		rs_counter_add(members->base->stats.members[access->op] + index, 1, access->sectors,
 			       latency_ns, status);
@@ -352,7 +354,7 @@ void rs_access_submit(struct bio *bio)
 	atomic_inc(group->jobs ? &group->jobs[index].pending : &group->pending);
 	if (rs_is_mirrored(&group->members->base->geo))
 		atomic_inc(&group->members->busy[index]);
-	access->start_ns = rs_clock_ns();
+	access->start_ns = rs_group_clock_ns(group);
 
 	access->listed = group->memory == RS_MEMORY_OWN || !bio_has_data(bio) ||
 			 (group->pre_reads && access->op == RS_OP_READ);

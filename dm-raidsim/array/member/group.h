@@ -28,6 +28,7 @@ struct rs_io_group {
 	enum rs_purpose purpose;
 	enum rs_memory memory;
 	u64 slowest; /* latency_ns * RS_MAX_MEMBERS + member, while stripes are traced */
+	u64 now_ns; /* a reading of the clock that is still fresh, or 0; see rs_group_clock_ns() */
 
 	atomic_t pending;
 	atomic64_t failed_reads; /* a set of members */
@@ -45,6 +46,18 @@ static inline void rs_group_open(struct rs_io_group *group)
 	atomic_set(&group->pending, 1);
 	atomic64_set(&group->failed_reads, 0);
 	atomic64_set(&group->failed_others, 0);
+}
+
+/*
+ * Reading the clock is a good part of what a small mirror write costs.  So where a
+ * request goes straight to its members and straight back, neighbouring events share it.
+ */
+static inline u64 rs_group_clock_ns(struct rs_io_group *group)
+{
+	const u64 now_ns = READ_ONCE(group->now_ns);
+
+	WRITE_ONCE(group->now_ns, 0);
+	return now_ns ?: rs_clock_ns();
 }
 
 static inline void rs_group_send(struct rs_io_group *group, struct rs_member *member)
