@@ -54,8 +54,9 @@ agree() {
 	agree "$methods" "$CROWDED --together off" 5 --level 5 --unit 16K
 }
 
+# No batches here: the CPU time of a long one would count against the wait for a stripe to fill.
 @test "streams are prefetched and combined alike" {
-	local stream="--rate 0.5 --batch 6 --sequential 95% --reads 0% --sizes 4K/1:20K/1 --together off"
+	local stream="--rate 5 --sequential 95% --reads 0% --sizes 4K/1:20K/1 --together off"
 
 	agree "full-stripe rmw reconstruct" "$stream" 5 --level 5 --unit 16K
 	agree "full-stripe rmw reconstruct" "$stream" 6 --level 6 --unit 8K --missing 2

@@ -34,6 +34,16 @@ bool rs_stripe_cache_fetch(struct rs_stripe_cache *cache, u32 member, struct rs_
 	return true;
 }
 
+/* Gives a member that has no page one that the slot no longer needs, if there is any. */
+static void reuse_page(const struct rs_stripe_cache *cache, u32 slot, u32 member)
+{
+	struct page **pages = &cache->pages[slot * cache->members];
+
+	for (u32 i = 0; i < cache->members && !pages[member]; i++)
+		if (!(cache->tags.tags[slot].members & BIT_ULL(i)))
+			swap(pages[member], pages[i]);
+}
+
 static void keep(struct page **kept, const struct rs_stripe_cache_offer *offer, u32 member,
 		 struct rs_span part)
 {
@@ -63,6 +73,7 @@ void rs_stripe_cache_store(struct rs_stripe_cache *cache, const struct rs_stripe
 		while (rest) {
 			const u32 member = rs_pop_member(&rest);
 
+			reuse_page(cache, slot, member);
 			keep(&cache->pages[slot * cache->members + member], offer, member, part);
 		}
 		spin_unlock_irqrestore(&cache->locks[slot], flags);

@@ -120,6 +120,21 @@ static void group_done(struct rs_io_group *group)
 		rs_task_wake(&piece->task);
 }
 
+/*
+ * A piece that runs in its submitter sends its accesses now, and not when the plug is
+ * pulled.  It then needs no worker if the members answer at once.
+ */
+static void pull_plug(void)
+{
+	struct blk_plug *plug = current->plug;
+
+	if (plug && plug->rq_count && list_empty(&plug->cb_list) &&
+	    !(current->flags & PF_WQ_WORKER)) {
+		blk_finish_plug(plug);
+		blk_start_plug(plug);
+	}
+}
+
 static void submit(struct rs_piece *piece, enum rs_stage stage, u64 members, rs_phase_fn next)
 {
 	const struct rs_io *io = piece->task.io;
@@ -142,6 +157,7 @@ static void submit(struct rs_piece *piece, enum rs_stage stage, u64 members, rs_
 	} else {
 		rs_group_add(group, members, urgent);
 	}
+	pull_plug();
 	/* Only now, so that the mark goes to members that have nothing to do. */
 	if (stage == RS_READ_OLD && group->pre_reads && unlikely(piece->task.unmarked) &&
 	    rs_setting(io->base, RS_OPT_FAST_MARKS) && !io->log->id)
