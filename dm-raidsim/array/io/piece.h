@@ -29,9 +29,11 @@ struct rs_piece {
 	blk_opf_t flags;
 	enum rs_stage stage;
 	bool has_parity; /* under RS_HOLD: it has been worked out */
-	struct hrtimer linger;
 	bool logged; /* this pass */
-	struct rs_log_entry entry;
+	union { /* so that a piece fits 2 KiB */
+		struct hrtimer linger; /* before its first plan */
+		struct rs_log_entry entry;
+	};
 	struct rs_workspace space;
 	struct rs_job jobs[];
 };
