@@ -14,10 +14,10 @@ load array
 	refused "multiple of 4 KiB" array 5 12 "0 1 2" volatile
 	refused "even number" array 10 8 "0 1 2" volatile
 	refused "unknown option" array 5 8 "0 1 2" volatile fast
-	refused "open" array 5 8 "0 1 /dev/nothing" volatile
-	refused "twice" array 5 8 "0 1 0" volatile
+	refused "/dev/nothing*open" array 5 8 "0 1 /dev/nothing" volatile
+	refused "member 2, dm-*twice" array 5 8 "0 1 0" volatile
 	refused "twice" array 5 8 "0 1 2" volatile spare /dev/mapper/d1
-	length=8200 refused "too small" array 5 8 "0 1 2" volatile
+	length=8200 refused "member 0, dm-*too small*has 4096 sectors, and needs 4104" array 5 8 "0 1 2" volatile
 	length=4104 refused "too small" array 5 8 "0 1 2" format
 	refused "force" array 5 8 "0 - -" volatile
 	refused "superblock" array 5 8 "0 1 2"

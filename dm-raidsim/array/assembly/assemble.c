@@ -57,14 +57,20 @@ static void place_spare(struct rs_draft *draft, u32 i)
 /* Members come before spares among the devices. */
 static const char *place_devices(struct rs_draft *draft)
 {
+	const u32 most_bytes = min_t(u32, draft->identity.block_bytes, RS_BLOCK_BYTES);
+
 	rs_for_each_device(i, draft) {
 		const struct rs_member *member = &draft->devices[i];
+		const u32 block_bytes = bdev_logical_block_size(member->dev->bdev);
 		const char *refusal = NULL;
 
-		if (bdev_logical_block_size(member->dev->bdev) >
-		    min_t(u32, draft->identity.block_bytes, RS_BLOCK_BYTES))
-			refusal = "A device has larger sectors than the array";
-		else if (member->listed == RS_ROLE_SPARE)
+		if (block_bytes > most_bytes) {
+			rs_member_blame(draft->base, member,
+					"It has %u-byte sectors, and the array takes at most %u",
+					block_bytes, most_bytes);
+			return "A device has larger sectors than the array";
+		}
+		if (member->listed == RS_ROLE_SPARE)
 			place_spare(draft, i);
 		else
 			refusal = place_member(draft, i);
@@ -243,7 +249,7 @@ static const char *decide(struct rs_draft *draft, const struct rs_bitmap *bitmap
 	if (refusal)
 		return refusal;
 
-	if (!draft->identity.name[0])
+	if (!draft->identity.name[0] || draft->rename)
 		dm_copy_name_and_uuid(dm_table_get_md(draft->base->ti->table), draft->identity.name,
 				      NULL);
 
@@ -379,7 +385,7 @@ static int refuse(const struct rs_base *base, const struct rs_member *culprit, i
 		  const char *refusal)
 {
 	if (culprit)
-		DMERR("%s: %s: %s", rs_name(base), culprit->dev->name, refusal);
+		rs_member_blame(base, culprit, "%s", refusal);
 	base->ti->error = (char *)refusal;
 	return error;
 }
@@ -429,6 +435,7 @@ int rs_assembly_check(struct rs_assembly *assembly, struct rs_sync *sync, struct
 	draft->force = table->value[RS_OPT_FORCE];
 	draft->grow = table->value[RS_OPT_GROW];
 	draft->catch_up = table->value[RS_OPT_CATCH_UP];
+	draft->rename = table->value[RS_OPT_RENAME];
 	draft->consistency = table->given & BIT(RS_OPT_CONSISTENCY) ?
 				     table->value[RS_OPT_CONSISTENCY] :
 				     RS_CONSISTENCIES;
@@ -467,7 +474,7 @@ void rs_assembly_start(struct rs_assembly *assembly)
 	rs_registry_start(&assembly->entry);
 	spin_lock_irq(&sync->members->lock);
 	if (draft->formats || draft->grows || draft->assigned || draft->switches ||
-	    draft->loses_log || (draft->inherits && draft->handover.dirty))
+	    draft->loses_log || draft->rename || (draft->inherits && draft->handover.dirty))
 		rs_members_need_commit(sync->members);
 	rs_members_introduce(sync->members);
 	spin_unlock_irq(&sync->members->lock);

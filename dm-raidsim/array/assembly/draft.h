@@ -14,7 +14,7 @@ struct rs_draft {
 	const struct rs_base *base;
 	struct rs_member *devices;
 	u32 nr_devices;
-	bool format, assume_clean, force, grow, catch_up; /* as the table said */
+	bool format, assume_clean, force, grow, catch_up, rename; /* as the table said */
 	enum rs_consistency consistency; /* or RS_CONSISTENCIES, if it did not say */
 	struct page *scratch;
 

@@ -304,9 +304,13 @@ static const char *choose_identity(struct rs_draft *draft)
 	}
 
 	draft->identity = *identity;
-	if (!rs_geometry_equal(&identity->geo, &draft->base->geo))
-		return "The level, layout, unit or number of members is not the array's";
-	return NULL;
+	if (rs_geometry_equal(&identity->geo, &draft->base->geo))
+		return NULL;
+	DMERR("%s: the array has level %s, layout %s, a unit of %u sectors and %u members",
+	      rs_name(draft->base), rs_level_names[identity->geo.level],
+	      rs_layout_names[identity->geo.layout], identity->geo.unit_sectors,
+	      identity->geo.members);
+	return "The level, layout, unit or number of members is not the array's";
 }
 
 const char *rs_identify_persistent(struct rs_draft *draft)

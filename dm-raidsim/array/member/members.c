@@ -8,6 +8,22 @@
 /* How long a failed device has to answer what it was sent. */
 #define GRACE HZ
 
+void rs_member_blame(const struct rs_base *base, const struct rs_member *member, const char *fmt,
+		     ...)
+{
+	va_list args;
+	struct va_format why = { fmt, &args };
+
+	va_start(args, fmt);
+	if (member->listed == RS_ROLE_SPARE)
+		DMERR("%s: spare %pg (%s): %pV", rs_name(base), member->dev->bdev,
+		      member->dev->name, &why);
+	else
+		DMERR("%s: member %u, %pg (%s): %pV", rs_name(base), member->listed,
+		      member->dev->bdev, member->dev->name, &why);
+	va_end(args);
+}
+
 static int open_device(struct rs_members *members, const char *path, u32 listed, bool replaces)
 {
 	struct rs_member *member = &members->devices[members->nr_devices];
@@ -17,6 +33,7 @@ static int open_device(struct rs_members *members, const char *path, u32 listed,
 	error = dm_get_device(ti, path, dm_table_get_mode(ti->table), &member->dev);
 	if (error) {
 		ti->error = "Cannot open a device";
+		DMERR("%s: %s: %s: %pe", rs_name(members->base), path, ti->error, ERR_PTR(error));
 		return error;
 	}
 	members->nr_devices++;
@@ -39,11 +56,9 @@ static int open_device(struct rs_members *members, const char *path, u32 listed,
 		ti->error = "A zoned device cannot be a member";
 	else
 		return 0;
-	DMERR("%s: %s, listed as %s %u: %s: it has %llu sectors, and needs %llu",
-	      rs_name(members->base), member->dev->name,
-	      listed == RS_ROLE_SPARE ? "device" : "member", min(listed, members->nr_devices - 1),
-	      ti->error, (u64)bdev_nr_sectors(member->dev->bdev),
-	      members->base->data_sector + members->base->rows);
+	rs_member_blame(members->base, member, "%s: %s has %llu sectors, and needs %llu", ti->error,
+			path, (u64)bdev_nr_sectors(member->dev->bdev),
+			members->base->data_sector + members->base->rows);
 	return -EINVAL;
 }
 
@@ -68,6 +83,8 @@ int rs_members_open(struct rs_members *members, const struct rs_table *table)
 		for (u32 j = 0; j < i; j++) {
 			if (members->devices[i].dev->bdev == members->devices[j].dev->bdev) {
 				members->base->ti->error = "A device is named twice";
+				rs_member_blame(members->base, &members->devices[i], "%s",
+						members->base->ti->error);
 				return -EINVAL;
 			}
 		}

@@ -116,6 +116,10 @@ struct rs_members {
 	struct rs_balance balance;
 };
 
+/* Logs why a table is refused, with the device that is the cause. */
+__printf(3, 4) void rs_member_blame(const struct rs_base *base, const struct rs_member *member,
+				    const char *fmt, ...);
+
 /* Opens the table's devices.  On failure, sets ti->error. */
 int rs_members_open(struct rs_members *members, const struct rs_table *table);
 void rs_members_close(struct rs_members *members);

@@ -99,6 +99,7 @@ const struct rs_option_info rs_options[RS_OPTIONS] = {
 	[RS_OPT_FORCE] = { .name = "force" },
 	[RS_OPT_GROW] = { .name = "grow" },
 	[RS_OPT_CATCH_UP] = { .name = "catch_up" },
+	[RS_OPT_RENAME] = { .name = "rename" },
 };
 
 /* Returns @count if @word is not among @names. */

@@ -55,6 +55,7 @@ enum rs_option {
 	RS_OPT_FORCE,
 	RS_OPT_GROW,
 	RS_OPT_CATCH_UP,
+	RS_OPT_RENAME,
 	RS_OPTIONS
 };
 
