@@ -8,7 +8,7 @@
 {
 	VERBS_WITHOUT_KERNEL=(report predict sweep fit analyze convert replay experiment)
 	VERBS_WITH_KERNEL=(create assemble remove status set replace spare wait scrub fail fault
-		grow stats top trace run calibrate)
+		grow monitor examine erase stats top trace run calibrate)
 }
 
 enter_own_directory() {

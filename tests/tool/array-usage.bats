@@ -53,6 +53,14 @@ misuse() {
 	misuse "is not a time" wait a --timeout soon
 }
 
+@test "assemble takes devices or --scan" {
+	misuse "needs NAME DEVICE..., or --scan" assemble a
+	misuse "name one array at most" assemble --scan a /dev/absent
+	misuse "--force needs the NAME or UUID" assemble --scan --force
+	misuse "--degraded-after needs --scan" assemble a /dev/absent --degraded-after 1s
+	misuse "--rename needs NAME DEVICE" assemble --scan --rename
+}
+
 @test "a fault is checked word by word" {
 	misuse "'explode'" fault a 0 explode
 	misuse "'10'" fault a 0 delay 10

@@ -8,56 +8,80 @@
 load lib/common
 load lib/tool
 
-@test "assemble takes a grown array's length from its newest member" {
-	ram_members 2 4M
-	raidsim create a --level 1 --member-size 2M --assume-clean "${members[@]}"
-	raidsim remove a
-	raidsim assemble a /dev/ram1
+@test "a scan starts arrays by name, waits for a missing member, and starts none twice" {
+	ram_members 5 2M
+	raidsim create a --level 1 --assume-clean /dev/ram[01] --spare /dev/ram2
+	raidsim create b --level 0 /dev/ram3
 	fill
-	dmsetup reload a --table "0 6144 raidsim 1 128 2 - /dev/ram1 1 grow"
-	dmsetup resume a
+	raidsim remove a b
+	# A device that is in use is as good as absent.
+	for i in 1 2; do dmsetup create hold$i --table "0 8 linear /dev/ram$i 8"; done
+	launch assemble --scan --degraded-after 1h
+	eventually grep -q waiting "$BATS_TEST_TMPDIR/stderr"
+	[[ -e /dev/mapper/b && ! -e $A ]]
+	dmsetup remove hold1
+	launched_ends_with 0
+	dmsetup remove hold2
+	says "/dev/ram2 is a spare of a again" raidsim assemble --scan
+	state_is "healthy 2 1:0 in-sync 1:1 in-sync * spares 1"
 	raidsim remove a
-	says "/dev/ram0) is out of date*3 MiB" raidsim assemble a "${members[@]}"
+
+	dmsetup create hold --table "0 8 linear /dev/ram0 8"
+	says "waiting*member 0 is missing" raidsim assemble --scan a --read-only --degraded-after 2s
+	dmsetup remove hold
+	says "/dev/ram0 was member 0 of a*'raidsim replace a 0 /dev/ram0'" raidsim assemble --scan
+	[ "$(dmsetup ls --target raidsim | wc -l)" = 2 ]
 	intact
 }
 
-@test "assemble --read-only starts read-only devices, and writes to none" {
-	loop_members 3 2M
-	raidsim create a --level 5 --assume-clean "${members[@]}"
-	fill
-	raidsim remove a
-	before=$(cat "${members[@]}" | cksum)
-	raidsim assemble a --read-only "${members[@]:1}"
-	run ! fill
-	refused "a is read-only" replace a 0 "${members[0]}"
-	raidsim remove a
-	blockdev --setro "${members[@]}"
-	refused "is read-only; use --read-only" assemble a "${members[@]}"
-	says "is healthy" raidsim assemble a --read-only --faults "${members[@]}"
-	blockdev --setrw "${members[@]}"
-	intact
-	raidsim remove a
-	[ "$(cat "${members[@]}" | cksum)" = "$before" ]
-}
-
-@test "assemble leaves an overwritten member out, and uses one with a torn superblock" {
+@test "examine tells a stale member from the others, and erase keeps what may be needed" {
 	ram_members 3 2M
-	raidsim create a --level 5 --assume-clean "${members[@]}"
+	raidsim create a --level 1 --assume-clean /dev/ram[01] --spare /dev/ram2
+	raidsim erase /dev/ram2
+	raidsim fail a 1
 	fill
+	uuid=$(dmsetup status a | grep -o '[0-9a-f]\{32\}')
+	holds "map([.name, .uuid, .role, .state, .age_s < 600]) ==
+		[[\"a\", \"$uuid\", 0, \"in-sync\", true], [\"a\", \"$uuid\", 1, \"stale\", true]]" \
+		examine /dev/ram[01]
+	refused "/dev/ram0 is in use by $A" erase --force /dev/ram0
+	raidsim erase /dev/ram1
+	refused "ram1 has no raidsim superblock*ram2 has no" examine /dev/ram[12]
 	raidsim remove a
-	printf torn | dd of=/dev/ram2 bs=1 seek=3000 conv=fsync status=none
-	says "one superblock of /dev/ram2 is damaged*is healthy" raidsim assemble a "${members[@]}"
-	raidsim remove a
+	refused "member 0 of the array a, which is not running*--force" erase /dev/ram0
+	mkswap /dev/ram0
+	raidsim erase --force /dev/ram0
+	refused "has no raidsim superblock; it holds data (swap)" examine /dev/ram0
+}
 
-	scribble /dev/ram1 0 1
-	scribble /dev/ram1 256 8
-	says "/dev/ram1 is left out*is gone*replace a 1*is degraded" raidsim assemble a "${members[@]}"
-	intact
-	raidsim remove a
-	says "wrote to /dev/ram1*scrub*is healthy" raidsim assemble a --force "${members[@]}"
-	raidsim remove a
-	says "wrote to /dev/ram1*is degraded" raidsim assemble a /dev/ram{0,1}
-	raidsim remove a
-	mkswap /dev/ram1
-	refused "/dev/ram1 is left out*swap*too few" assemble a /dev/ram{0,1}
+@test "the monitor runs its program on each event, and the check's exit status follows" {
+	cd "$BATS_TEST_TMPDIR"
+	# shellcheck disable=SC2016 # for the script
+	printf '#!/bin/sh\necho "$* [$RAIDSIM_MEMBER]" >>told\n' >program
+	chmod +x program
+	ram_members 3 2M
+	run -3 raidsim status --check
+	raidsim create a --level 1 --assume-clean --sync-rate 4K /dev/ram[01] --spare /dev/ram2
+	says "OK: a is healthy" raidsim status --check
+	launch monitor --test --program ./program
+	eventually grep -q test told
+	raidsim fail a 0
+	eventually grep -q degraded told
+	run -1 raidsim status a --check
+	[ "$output" = "WARNING: a is degraded, member 0 is rebuilding" ]
+	raidsim fail a 1 --force
+	eventually grep -q '^failed' told
+	run -2 raidsim status --check
+	press_ctrl_c
+	launched_ends_with 0
+	diff - told <<-EOF
+		test a []
+		member-failed a /dev/ram0 [0]
+		member-replaced a /dev/ram2 [0]
+		rebuild-started a []
+		degraded a []
+		member-failed a /dev/ram1 [1]
+		rebuild-ended a []
+		failed a []
+	EOF
 }

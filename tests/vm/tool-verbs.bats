@@ -56,7 +56,7 @@ is_asleep() {
 	for verb in "${VERBS_WITH_KERNEL[@]}"; do
 		case $verb in
 		create | assemble) words="a /dev/absent /dev/absent2 /dev/absent3" ;;
-		calibrate) words=/dev/absent ;;
+		calibrate | examine | erase) words=/dev/absent ;;
 		fail) words="absent 0" ;;
 		set) words="absent --sync-rate 1M" ;;
 		replace) words="absent 0 --throwaway" ;;

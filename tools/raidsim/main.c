@@ -175,5 +175,5 @@ int main(int argc, char **argv)
 
 	interrupt_init();
 	result = output_close(stdout, dispatch(argc, argv));
-	interrupt_exit(result == ERROR_USAGE ? 2 : result != 0);
+	interrupt_exit(abs(result));
 }

@@ -3,7 +3,7 @@
 # For the tests of the tool's array verbs.  The array is called "a".
 
 bats_require_minimum_version 1.5.0
-load ../lib/verbs
+load "${BASH_SOURCE[0]%/*}/../../lib/verbs"
 
 A=/dev/mapper/a
 DATA=/dev/shm/member.data

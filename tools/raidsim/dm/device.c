@@ -121,6 +121,40 @@ char *device_describe_user(dev_t dev)
 	return describe_mount(dev) ?: describe_holder(dev);
 }
 
+static bool is_free(dev_t dev)
+{
+	__autofree char *size = device_attribute(dev, "size");
+	__autofree char *suspended = device_attribute(dev, "dm/suspended");
+	__autofree char *user = NULL;
+
+	if (!size || !strcmp(size, "0") || (suspended && strcmp(suspended, "0") != 0))
+		return false;
+	user = device_describe_user(dev);
+	return !user;
+}
+
+int device_list_free(dev_t **devs)
+{
+	DIR *directory = opendir("/sys/dev/block");
+	const struct dirent *entry;
+	size_t capacity = 0;
+	int count = 0;
+
+	*devs = NULL;
+	if (!directory)
+		return error_errno("cannot list the block devices in /sys/dev/block");
+	while ((entry = readdir(directory))) {
+		const dev_t dev = device_parse_number(entry->d_name);
+
+		if (!dev || !is_free(dev))
+			continue;
+		*devs = alloc_grow(*devs, count, &capacity, sizeof(**devs));
+		(*devs)[count++] = dev;
+	}
+	closedir(directory);
+	return count;
+}
+
 /* Filesystems, swap, md and device-mapper all claim what they use, and so does O_EXCL. */
 static int open_unclaimed(const char *path, dev_t dev, int mode)
 {

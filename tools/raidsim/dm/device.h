@@ -39,6 +39,9 @@ int device_drop_partitions(const struct device *device);
 /* Zeroes @sectors of each device from sector @first on, with a progress bar. */
 int device_zero(const struct device devices[], unsigned int count, u64 first, u64 sectors);
 
+/* The devices that have no user and can be read at once, to be freed.  Returns their number. */
+int device_list_free(dev_t **devs);
+
 /* "/dev/sdb" or "/dev/mapper/NAME". */
 void device_path(dev_t dev, char path[MAPPER_PATH_SIZE]);
 /* Reads "8:16"; anything else gives 0. */

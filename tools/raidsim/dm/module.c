@@ -100,13 +100,18 @@ static int explain(const char *complaint)
 			    complaint);
 }
 
+bool module_is_loaded(void)
+{
+	return !access("/sys/module/dm_raidsim", F_OK);
+}
+
 int module_need_targets(void)
 {
 	__autofree char *complaint = NULL;
 
 	if (module_need_mapper())
 		return ERROR_FAILURE;
-	if (!access("/sys/module/dm_raidsim", F_OK))
+	if (module_is_loaded())
 		return 0;
 	complaint = try_loading("dm-raidsim");
 	return complaint ? explain(complaint) : 0;

@@ -3,6 +3,7 @@
 
 #include <blkid.h>
 #include <fcntl.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -23,15 +24,29 @@ static u32 crc32c(const void *data, size_t bytes)
 	return ~crc;
 }
 
+struct signature_uuid signature_uuid(const struct rs_identity *identity)
+{
+	struct signature_uuid uuid;
+
+	for (size_t i = 0; i < RS_UUID_BYTES; i++)
+		snprintf(uuid.text + 2 * i, 3, "%02x", identity->uuid[i]);
+	return uuid;
+}
+
+static void drop_cache(int fd)
+{
+	/* What is written through an array passes by its members' page caches. */
+	posix_fadvise(fd, 0, 0, POSIX_FADV_DONTNEED);
+	posix_fadvise(fd, 0, 0, POSIX_FADV_RANDOM);
+}
+
 static int open_afresh(const char *path, int mode)
 {
 	const int fd = open(path, mode | O_CLOEXEC);
 
 	if (fd < 0)
 		return error_errno("cannot open %s", path);
-	/* What is written through an array passes by its members' page caches. */
-	posix_fadvise(fd, 0, 0, POSIX_FADV_DONTNEED);
-	posix_fadvise(fd, 0, 0, POSIX_FADV_RANDOM);
+	drop_cache(fd);
 	return fd;
 }
 
@@ -72,6 +87,20 @@ int signature_read_super(const char *path, struct rs_super *super)
 	verdict = read_super(fd, super);
 	close(fd);
 	return (int)verdict;
+}
+
+bool signature_probe(const char *path, struct rs_super *super)
+{
+	/* Without O_NONBLOCK, an optical drive would close its tray. */
+	const int fd = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+	bool valid;
+
+	if (fd < 0)
+		return false;
+	drop_cache(fd);
+	valid = read_super(fd, super) == RS_SUPER_VALID;
+	close(fd);
+	return valid;
 }
 
 static blkid_probe new_probe(int fd)
@@ -226,6 +255,25 @@ static bool wipe_ours(int fd)
 		if (pwrite(fd, &blank, sizeof(blank), copy_offset(i)) != sizeof(blank))
 			return false;
 	return !fsync(fd);
+}
+
+int signature_erase(const char *path)
+{
+	static const char blank[sizeof(RS_SUPER_MAGIC)];
+	const int fd = open_afresh(path, O_RDWR | O_EXCL);
+	char magic[sizeof(blank)];
+	bool erased = true;
+	int result;
+
+	if (fd < 0)
+		return fd;
+	for (unsigned int i = 0; i < RS_SUPER_COPIES && erased; i++)
+		if (pread(fd, magic, sizeof(magic), copy_offset(i)) == sizeof(magic) &&
+		    !memcmp(magic, RS_SUPER_MAGIC, sizeof(magic)))
+			erased = pwrite(fd, blank, sizeof(blank), copy_offset(i)) == sizeof(blank);
+	result = erased && !fsync(fd) ? 0 : error_errno("cannot erase the metadata of %s", path);
+	close(fd);
+	return result;
 }
 
 int signature_wipe(const char *path)

@@ -217,6 +217,17 @@ struct units_text units_time(u64 ns)
 	return result;
 }
 
+struct units_text units_date(u64 time_s)
+{
+	const time_t seconds = (time_t)time_s;
+	struct units_text result = { "?" };
+	struct tm local;
+
+	if (localtime_r(&seconds, &local))
+		strftime(result.text, sizeof(result.text), "%F %T", &local);
+	return result;
+}
+
 u64 units_now_ns(void)
 {
 	struct timespec now;

@@ -44,6 +44,7 @@ struct units_text {
 
 struct units_text units_size(u64 bytes); /* "1.5 MiB" */
 struct units_text units_time(u64 ns); /* "15.3 ms", "2 min 5 s" */
+struct units_text units_date(u64 time_s); /* "2026-01-31 23:59:59", in local time */
 
 /* NAN, which a result shows as absent, where there is no whole. */
 static inline double units_ratio(double part, u64 whole)

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <stdlib.h>
 
+#include "dm/array/health.h"
 #include "dm/array/line.h"
-#include "dm/array/problems.h"
-#include "dm/array/status.h"
 #include "files/json.h"
 #include "files/output.h"
 #include "shape/shape.h"
@@ -13,7 +12,32 @@
 
 #define PROBLEMS_SHOWN 12
 
-static const struct option_use options[] = { { &output_json_group, 0 }, {} };
+struct settings {
+	bool check;
+	struct output_options output;
+};
+
+static const struct option_spec specs[] = {
+	{ "check", OPTION_FLAG(struct settings, check),
+	  .help = "print a line an array, and exit with 0 if all is well, 1 for a warning, "
+		  "2 if data is lost, or 3 if that is unknown" },
+	{},
+};
+
+static const struct option_group group = { "Monitoring", specs };
+
+static const struct option_use options[] = {
+	{ &group, 0 },
+	{ &output_json_group, offsetof(struct settings, output) },
+	{},
+};
+
+struct view {
+	FILE *out;
+	bool json, check;
+	struct json_object *list; /* if there is one, the JSON is added to it and not printed */
+	enum health worst;
+};
 
 struct path {
 	char text[MAPPER_PATH_SIZE];
@@ -255,62 +279,72 @@ static void print_status(FILE *out, const struct status *status, const struct pr
 	print_problems(out, problems);
 }
 
-/* With a @list, the JSON is added to it and not printed. */
-static int show_one(FILE *out, const char *name, bool json, struct json_object *list)
+static int show_one(struct view *view, const char *name)
 {
+	__autofree char *summary = NULL;
 	struct problems problems;
 	struct status status;
+	enum health health;
 
 	if (status_read(name, &status) || problems_read(&status, &problems))
 		return ERROR_FAILURE;
-	if (list)
-		json_add(list, NULL, to_json(&status, &problems));
-	else if (json)
-		json_print(out, to_json(&status, &problems));
+	health = health_judge(&status, &problems, &summary);
+	view->worst = max(view->worst, health);
+	if (view->list)
+		json_add(view->list, NULL, to_json(&status, &problems));
+	else if (view->json)
+		json_print(view->out, to_json(&status, &problems));
+	else if (view->check)
+		fprintf(view->out, "%s: %s\n", health_names[health], summary);
 	else
-		print_status(out, &status, &problems);
+		print_status(view->out, &status, &problems);
 	free(problems.items);
 	status_warn_too_slow(&status);
 	return 0;
 }
 
-static int show_all(FILE *out, bool json)
+static int show_all(struct view *view)
 {
 	__autofree struct mapper_device *devices = NULL;
 	const int count = mapper_list(&devices);
-	struct json_object *list;
 	int result = 0, shown = 0;
 
 	if (count < 0)
 		return count;
-	list = json ? json_new_array() : NULL;
+	view->list = view->json ? json_new_array() : NULL;
 	for (int i = 0; i < count; i++) {
 		if (strcmp(devices[i].target, MAPPER_ARRAY) != 0)
 			continue;
-		if (shown++ && !json)
-			fputc('\n', out);
-		if (show_one(out, devices[i].name, json, list))
+		if (shown++ && !view->json && !view->check)
+			fputc('\n', view->out);
+		if (show_one(view, devices[i].name))
 			result = ERROR_FAILURE;
 	}
-	if (json)
-		json_print(out, list);
-	else if (!shown)
+	if (view->json)
+		json_print(view->out, view->list);
+	/* An array that did not start at boot must not pass the check. */
+	if (!shown && view->check)
+		return error_report("no array is running");
+	if (!shown && !view->json)
 		error_note("no array is running");
 	return result;
 }
 
 static int run(void *context, int argc, char **argv)
 {
-	const struct output_options *const output = context;
-	const int json = output_wants_json(output);
-	FILE *out;
+	const struct settings *const settings = context;
+	const int json = output_wants_json(&settings->output);
+	struct view view = { .json = json > 0, .check = settings->check };
+	int result = ERROR_FAILURE;
 
 	if (json < 0)
 		return json;
-	out = output_open(output->path);
-	if (!out)
-		return ERROR_FAILURE;
-	return output_close(out, argc ? show_one(out, argv[0], json, NULL) : show_all(out, json));
+	view.out = output_open(settings->output.path);
+	if (view.out)
+		result = output_close(view.out, argc ? show_one(&view, argv[0]) : show_all(&view));
+	if (!view.check)
+		return result;
+	return (int)(result && view.worst != HEALTH_CRITICAL ? HEALTH_UNKNOWN : view.worst);
 }
 
 const struct verb verb_status = {
@@ -321,8 +355,9 @@ const struct verb verb_status = {
 	.description = "An array is healthy, syncing, degraded or failed.  A member is in-sync,\n"
 		       "rebuilding, failed or missing.  Without NAME, --json prints a list.",
 	.example = "raidsim status\n"
-		   "raidsim status test --json",
+		   "raidsim status test --json\n"
+		   "raidsim status --check",
 	.options = options,
-	.settings_size = sizeof(struct output_options),
+	.settings_size = sizeof(struct settings),
 	.run = run,
 };

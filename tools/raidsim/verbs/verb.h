@@ -28,7 +28,8 @@ struct verb {
 	size_t settings_size;
 	/*
 	 * @settings start as zeroes, then take the presets and the command line.
-	 * @argv holds the operands alone, and ends with NULL.  Returns 0 or an ERROR_ value.
+	 * @argv holds the operands alone, and ends with NULL.  Returns 0, an ERROR_ value,
+	 * or an exit status of the verb's own.
 	 */
 	int (*run)(void *settings, int argc, char **argv);
 };

@@ -177,9 +177,9 @@ static void screen_members(struct assembly *set)
 					   path, name);
 		} else if (!set->stack.backing->force && (dispensable || label->claimed)) {
 			error_warn("%s is left out, as something else wrote to it: %s; rebuild it "
-				   "with 'raidsim erase %s' and 'raidsim replace %s %u %s', or "
-				   "keep it with --force and scrub the array",
-				   path, label->overwritten, path, name, role, path);
+				   "with 'raidsim replace %s %u %s', or assemble with --force to "
+				   "keep it, and scrub the array",
+				   path, label->overwritten, name, role, path);
 			set->holders[role] = -1;
 			set->stack.line.members[role] = 0;
 		} else {
@@ -233,6 +233,8 @@ static int take_geometry(struct assembly *set, struct shape *shape)
 	line->table = shape->table;
 	if (set->stack.backing->force)
 		line_set(line, RS_OPT_FORCE, 1);
+	if (set->stack.backing->rename)
+		line_set(line, RS_OPT_RENAME, 1);
 	return 0;
 }
 

@@ -23,7 +23,7 @@ struct array_backing {
 	u64 cache_bytes; /* a volatile write cache on each member */
 	bool faults; /* a raidsim-disk under each member, even with no model */
 	bool is_volatile, assume_clean, force;
-	bool read_only; /* only for an array that exists already */
+	bool read_only, rename; /* only for an array that exists already */
 
 	/* Not an option: the array is removed at exit, and until then Ctrl-C is deferred. */
 	bool temporary;

@@ -1,21 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "dm/array/former.h"
 
-#include <time.h>
-
 #include "dm/signature.h"
 #include "util/alloc.h"
 #include "util/units.h"
 
 bool former_read(const struct status *status, const char *path, struct rs_super *super)
 {
-	__autofree char *uuid = NULL;
-
-	if (!*status->uuid || signature_read_super(path, super) != RS_SUPER_VALID)
-		return false;
-	for (unsigned int i = 0; i < RS_UUID_BYTES; i++)
-		alloc_append(&uuid, "%02x", super->identity.uuid[i]);
-	return !strcmp(uuid, status->uuid);
+	return *status->uuid && signature_read_super(path, super) == RS_SUPER_VALID &&
+	       !strcmp(signature_uuid(&super->identity).text, status->uuid);
 }
 
 /* Every member that is in sync has the array's history. */
@@ -66,12 +59,11 @@ static const char *compare_histories(const struct rs_super *super, const struct 
 static int refuse_newer(const struct status *status, const char *path, const char *relation,
 			const struct rs_super *super)
 {
-	const time_t seconds = (time_t)super->states.time_s;
 	char when[64] = "";
-	struct tm local;
 
-	if (seconds && localtime_r(&seconds, &local))
-		strftime(when, sizeof(when), " (metadata of %F %T)", &local);
+	if (super->states.time_s)
+		snprintf(when, sizeof(when), " (metadata of %s)",
+			 units_date(super->states.time_s).text);
 	return error_report("%s%s %s the running %s, and what was written to it alone would be "
 			    "lost; 'raidsim assemble' it under another name to look, or use "
 			    "--force to overwrite it",

@@ -41,11 +41,26 @@ static bool is_working(const struct status_member *member)
 	return member->state == RS_MEMBER_IN_SYNC || member->state == RS_MEMBER_REBUILDING;
 }
 
-/* Whether the others hold all that this member does. */
-static bool is_covered(const struct status *status, unsigned int index)
+/* A member that has been rebuilt but for some lost sectors still shows as rebuilding. */
+static bool is_rebuilt(const struct status *status, unsigned int index)
+{
+	return is_working(&status->members[index]) && !(status->table.rebuild & BIT_ULL(index));
+}
+
+static u64 unbuilt_members(const struct status *status)
+{
+	u64 unbuilt = 0;
+
+	for (u32 i = 0; i < status->table.geo.members; i++)
+		if (!is_rebuilt(status, i))
+			unbuilt |= BIT_ULL(i);
+	return unbuilt;
+}
+
+/* Whether the others, less those in @lost, hold all that this member does. */
+static bool is_covered(const struct status *status, unsigned int index, u64 lost)
 {
 	const struct rs_geometry *geo = &status->table.geo;
-	const u64 lost = status_lost_members(status);
 
 	return geo->parities ? rs_survives(geo, lost | BIT_ULL(index)) :
 			       rs_peers(geo, index) & ~lost;
@@ -54,11 +69,11 @@ static bool is_covered(const struct status *status, unsigned int index)
 /* Returns NULL, or why data would go with this member. */
 static const char *why_needed(const struct status *status, unsigned int index)
 {
-	if (status->members[index].state != RS_MEMBER_IN_SYNC)
+	if (!is_rebuilt(status, index))
 		return NULL;
-	if (!is_covered(status, index))
+	if (!is_covered(status, index, status_lost_members(status)))
 		return "no other member can stand in for it";
-	if (status->state == RS_SYNCING && status->table.geo.parities && status->suspect_sectors)
+	if (status->table.geo.parities && status->suspect_sectors)
 		return "parity is not yet resynced";
 	return NULL;
 }
@@ -84,6 +99,19 @@ int member_fail(const char *array, unsigned int index, bool force)
 	return mapper_message(status.name, NULL, "fail %u", index);
 }
 
+/* It may have been put to another use, by a program that left one of its superblocks. */
+static int check_former(const struct status *status, const char *path, const struct rs_super *super)
+{
+	struct signature_label label;
+
+	if (signature_read_label(path, &label))
+		return ERROR_FAILURE;
+	if (label.claimed)
+		return error_report("%s was part of %s, but %s; use --force to overwrite it", path,
+				    status->name, label.overwritten);
+	return former_check_expendable(status, path, super);
+}
+
 static int check_newcomer(const struct reload *reload, const struct device *device, bool force)
 {
 	const struct status *status = &reload->status;
@@ -106,7 +134,7 @@ static int check_newcomer(const struct reload *reload, const struct device *devi
 	if (force)
 		return 0;
 	if (former_read(status, device->path, &super))
-		return former_check_expendable(status, device->path, &super);
+		return check_former(status, device->path, &super);
 	return device_check_blank(device->path);
 }
 
@@ -202,13 +230,43 @@ int member_release_replaced(const char *array, const char *path)
 	return reload ? reload_end(reload, release_replaced(reload, path)) : ERROR_FAILURE;
 }
 
+static int release_unused(struct reload *reload, const char *path)
+{
+	const struct status *status = &reload->status;
+	struct line *line = &reload->line;
+	bool held = false;
+
+	/* The table that the array prints leaves these out already. */
+	for (u32 i = 0; i < line->table.geo.members; i++)
+		held |= !line->members[i] && is_named(status, status->members[i].dev, path);
+	for (u32 i = 0; i < line->table.nr_spares && status_replacing(status) < 0; i++) {
+		if (is_named(status, line->spares[i], path)) {
+			line->spares[i] = line->spares[--line->table.nr_spares];
+			held = true;
+		}
+	}
+	if (!held)
+		return release_replaced(reload, path);
+	return reload_check_ready(reload, 0) ?: reload_commit(reload);
+}
+
+int member_release(const char *array, const char *path)
+{
+	struct reload *reload = reload_begin(array);
+
+	return reload ? reload_end(reload, release_unused(reload, path)) : ERROR_FAILURE;
+}
+
 /* Whether @path was this member, and has not been put to another use since. */
 static bool is_returning(const struct status *status, unsigned int index, const char *path)
 {
+	struct signature_label label;
 	struct rs_super super;
+	struct stat node;
 
-	return path && !is_working(&status->members[index]) && former_read(status, path, &super) &&
-	       super.role == index;
+	return path && !is_working(&status->members[index]) && !stat(path, &node) &&
+	       S_ISBLK(node.st_mode) && former_read(status, path, &super) && super.role == index &&
+	       !signature_read_label(path, &label) && !*label.overwritten;
 }
 
 /*
@@ -264,7 +322,7 @@ static int reuse_device(const struct status *status, unsigned int index, bool fo
 		return ERROR_FAILURE;
 	if (force || !former_read(status, member->device, &super))
 		return 0;
-	return former_check_expendable(status, member->device, &super);
+	return check_former(status, member->device, &super);
 }
 
 static int check_redundant(const struct status *status)
@@ -345,15 +403,15 @@ static int replace_member(struct reload *reload, unsigned int index, const char 
 	if (member_check_index(status, index) || check_redundant(status))
 		return ERROR_FAILURE;
 	old = &status->members[index];
-	if (busy >= 0 && old->state == RS_MEMBER_IN_SYNC)
+	if (busy >= 0 && is_rebuilt(status, index))
 		return error_report("member %d of %s is being replaced; 'raidsim wait %s' first",
 				    busy, status->name, status->name);
-	copyable = old->state == RS_MEMBER_IN_SYNC && !is_named(status, old->dev, path) &&
+	copyable = is_rebuilt(status, index) && !is_named(status, old->dev, path) &&
 		   !reload_may_hang(old);
 	if (copyable && vacancy < 0)
 		return copy_member(reload, index, path, force);
 
-	if (is_covered(status, index))
+	if (is_covered(status, index, unbuilt_members(status)))
 		need = why_needed(status, index);
 	if (need)
 		return error_report("cannot replace member %u of %s, as %s", index, status->name,
@@ -383,13 +441,24 @@ int member_replace(const char *array, unsigned int index, const char *path, bool
 	return reload_end(reload, replace_member(reload, index, path, force, full));
 }
 
+/* A member that returns is caught up, where as a spare it would be copied whole. */
+static int add_or_take_back(struct reload *reload, const char *path, bool force)
+{
+	const struct status *status = &reload->status;
+
+	for (u32 i = 0; i < status->table.geo.members && !force && status->state != RS_FAILED; i++)
+		if (is_returning(status, i, path))
+			return replace_member(reload, i, path, false, false);
+	return add_spare(reload, status->table.geo.members, path, force);
+}
+
 int member_add_spare(const char *array, const char *path, bool force)
 {
 	struct reload *reload = begin_with(array, path);
 
 	if (!reload)
 		return ERROR_FAILURE;
-	return reload_end(reload, add_spare(reload, reload->line.table.geo.members, path, force));
+	return reload_end(reload, add_or_take_back(reload, path, force));
 }
 
 static int wrap(const struct subdev_spec *spec, unsigned int slot, dev_t *dev)

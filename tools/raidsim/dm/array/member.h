@@ -39,6 +39,9 @@ int member_add_spare(const char *array, const char *path, bool force);
  */
 int member_release_replaced(const char *array, const char *path);
 
+/* The same for @path alone, which may also be a member that has failed, or an idle spare. */
+int member_release(const char *array, const char *path);
+
 /*
  * The name, to be freed, of the raidsim-disk under a member.  If there is none, one
  * is slipped in, by a reload that restarts the array's counters.  NULL after reporting why.

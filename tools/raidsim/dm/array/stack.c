@@ -27,13 +27,18 @@ char *array_path(const char *name)
 }
 
 /* Such a name needs no quoting for udev, a shell, fio or a table. */
-int stack_check_name(const char *name)
+bool stack_is_name(const char *name)
 {
 	bool plain = isalnum((unsigned char)*name) && strlen(name) <= ARRAY_NAME_MAX;
 
 	for (const char *c = name; *c; c++)
 		plain &= isalnum((unsigned char)*c) || strchr("_.+-", *c);
-	if (!plain)
+	return plain;
+}
+
+int stack_check_name(const char *name)
+{
+	if (!stack_is_name(name))
 		return error_usage("'%s' cannot name an array; use a letter or digit, and then "
 				   "up to %d more of those or of _.+-",
 				   name, ARRAY_NAME_MAX - 1);

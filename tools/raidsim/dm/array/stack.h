@@ -16,6 +16,7 @@ struct stack {
 	struct line line;
 };
 
+bool stack_is_name(const char *name);
 int stack_check_name(const char *name);
 /* Inspects @path as devices[@count], which must differ from those before it. */
 int stack_inspect(struct device devices[], unsigned int count, const char *path);

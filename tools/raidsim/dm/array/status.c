@@ -157,6 +157,22 @@ int status_read(const char *name, struct status *status)
 	return 0;
 }
 
+int status_find_uuid(const char *uuid, struct status *status)
+{
+	__autofree struct mapper_device *devices = NULL;
+	const int count = mapper_list(&devices);
+
+	for (int i = 0; i < count; i++) {
+		if (strcmp(devices[i].target, MAPPER_ARRAY) != 0)
+			continue;
+		if (status_read(devices[i].name, status))
+			return ERROR_FAILURE;
+		if (*uuid && !strcasecmp(status->uuid, uuid))
+			return 1;
+	}
+	return min(count, 0);
+}
+
 u64 status_lost_members(const struct status *status)
 {
 	u64 lost = 0;

@@ -43,6 +43,8 @@ struct status {
 
 /* Does no I/O to the array, so it works while a member hangs. */
 int status_read(const char *name, struct status *status);
+/* Reads the running array that has @uuid.  Returns 1, 0 if there is none, or an error. */
+int status_find_uuid(const char *uuid, struct status *status);
 
 static inline bool status_is_idle(const struct status *status)
 {
