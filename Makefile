@@ -4,6 +4,8 @@ VERSION := $(shell cat VERSION)
 PREFIX ?= /usr/local
 # The tool and raidsim-vm find this from their own paths, so an installed tree may be moved.
 DATADIR := $(PREFIX)/share/dm-raidsim
+UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
+UNITDIR ?= $(PREFIX)/lib/systemd/system
 DKMSDIR := /usr/src/dm-raidsim-$(VERSION)
 
 LIBRARIES := devmapper blkid liburing libtracefs libtraceevent json-c inih libarchive zlib gsl
@@ -29,7 +31,9 @@ MANUAL_PAGES := $(patsubst Documentation/%.rst,build/%.roff,$(wildcard Documenta
 MODULE_SOURCE := Kbuild VERSION dm-raidsim
 DATA := $(MODULE_SOURCE) fio-jobs scripts/build-module scripts/install-packages \
 	$(wildcard scripts/packages*.txt) \
-	$(filter-out tools/raidsim tools/completion.bash,$(wildcard tools/*))
+	$(filter-out tools/raidsim tools/boot tools/completion.bash,$(wildcard tools/*))
+RULES := $(notdir $(wildcard tools/boot/*.rules))
+UNITS := $(notdir $(wildcard tools/boot/*.service))
 
 # ccache, where it is installed, shares objects between clones.
 CCACHE := $(if $(shell command -v ccache),CCACHE_BASEDIR="$(CURDIR)" CCACHE_NOHASHDIR=1 ccache)
@@ -99,6 +103,10 @@ build/man/%.roff: Documentation/man/%.rst | packages-man
 install-tree = install -d "$2" && tar --create --mode u=rwX,go=rX $1 | \
 	tar --extract --no-same-owner --same-permissions --directory "$2"
 
+# Usage: $(call install-boot,FILES,DESTINATION)
+install-boot = for file in $1; do sed 's|@BINDIR@|$(PREFIX)/bin|' tools/boot/$$file | \
+	install -D -m 644 /dev/stdin "$2/$$file" || exit; done
+
 install: all man
 	$(call say,INSTALL,"$(DESTDIR)$(PREFIX)")
 	$(Q)install -D build/raidsim "$(DESTDIR)$(PREFIX)/bin/raidsim"
@@ -107,6 +115,8 @@ install: all man
 	$(Q)install -D -m 644 tools/completion.bash \
 		"$(DESTDIR)$(PREFIX)/share/bash-completion/completions/raidsim"
 	$(Q)ln -sf raidsim "$(DESTDIR)$(PREFIX)/share/bash-completion/completions/raidsim-vm"
+	$(Q)$(call install-boot,$(RULES),$(DESTDIR)$(UDEVDIR))
+	$(Q)$(call install-boot,$(UNITS),$(DESTDIR)$(UNITDIR))
 	$(Q)for page in $(MANUAL_PAGES); do \
 		section=$$(awk '$$1 == ".TH" { print $$3 }' $$page | tr -d '"'); \
 		name=man$$section/$$(basename $$page .roff).$$section; \
@@ -121,6 +131,7 @@ install-dkms:
 		>"$(DESTDIR)$(DKMSDIR)/dkms.conf"
 
 uninstall:
+	$(Q)rm -f $(RULES:%="$(DESTDIR)$(UDEVDIR)/%") $(UNITS:%="$(DESTDIR)$(UNITDIR)/%")
 	$(Q)cd "$(DESTDIR)$(PREFIX)" && rm -rf bin/raidsim bin/raidsim-vm share/dm-raidsim \
 		share/doc/raidsim share/bash-completion/completions/raidsim \
 		share/bash-completion/completions/raidsim-vm \

@@ -56,6 +56,12 @@ completions() {
 	[[ -s $prefix/share/man/man1/raidsim-vm.1 ]]
 }
 
+@test "the udev rules and the units name the installed tool" {
+	for file in udev/rules.d/64-raidsim.rules systemd/system/raidsim-{assemble@,monitor}.service; do
+		grep -q '=.\?/opt/r/bin/raidsim ' "$prefix/lib/$file"
+	done
+}
+
 @test "completion offers verbs, options and their values" {
 	[[ $(completions raidsim cre) == create ]]
 	[[ $(completions raidsim create a --assu) == --assume-clean ]]
