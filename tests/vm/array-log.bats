@@ -110,6 +110,35 @@ consistency_is() {
 	io_and_members check all
 }
 
+@test "the newest record counts if one copy of it is whole" {
+	logged_array 5 "0 1 2"
+	for i in 0 1 2; do
+		io write 0+8 write 0+8 flush -
+		cut_power
+		spoil $i $((RING_SECTOR + 16)) 1
+		spoil $i $((RING_SECTOR + 40)) 1
+		start "0 1 2"
+		io_and_members check all
+	done
+}
+
+@test "a write without its parity waits until that member's failure is on disk" {
+	logged_array 5 "0 1 2 3"
+	disk 2 fault hang on flush,write range 0+2048
+	tell fail 3 3>&- &
+	background+=($!)
+	await disk_says 2 hung=1
+	count
+	io_in_background write 0+8
+	await in_flight 1
+	sleep 0.2
+	count
+	is "${writes_of[0]}" 0
+	disk 2 clear
+	finish_io
+	io check all
+}
+
 @test "an array is switched either way, but not before it is resynced" {
 	disks 3 1200K shelf s @
 	refused "no room" array 5 16 "0 1 2" volatile consistency log

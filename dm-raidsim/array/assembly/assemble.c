@@ -312,8 +312,11 @@ static void install(const struct rs_draft *draft, struct rs_sync *sync)
 	members->suspect = bitmap->nr_suspect;
 	bitmap->harmless = draft->harmless;
 	sync->base->settings[RS_OPT_CONSISTENCY] = !!draft->record.states.log_id;
-	if (draft->record.states.log_id)
+	if (draft->record.states.log_id) {
 		sync->base->settings_given |= BIT(RS_OPT_CONSISTENCY);
+		/* A checkpoint waits for logged writes, so a hung member must not hold them. */
+		sync->base->settings[RS_OPT_WRITE_COPY] = true;
+	}
 	rs_members_install(members, &draft->record, draft->placements);
 
 	/* A saved table may say force when there is no need to trust suspect parity. */

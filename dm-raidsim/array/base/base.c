@@ -43,7 +43,7 @@ int rs_base_init(struct rs_base *base, struct dm_target *ti, const struct rs_tab
 	base->settings_given = table->given;
 
 	if (rs_stats_init(&base->stats, base->geo.members) ||
-	    rs_stripe_cache_init(&base->cache, table) || create_workqueues(base))
+	    rs_stripe_cache_init(&base->cache, table, base->rows) || create_workqueues(base))
 		return -ENOMEM;
 	rs_locks_init(&base->locks, &base->geo, base->wq[RS_WQ_PIECE]);
 	return 0;

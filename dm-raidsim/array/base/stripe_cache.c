@@ -100,16 +100,11 @@ void rs_stripe_cache_forget(struct rs_stripe_cache *cache, struct rs_span rows)
 
 void rs_stripe_cache_empty(struct rs_stripe_cache *cache)
 {
-	for (u32 i = 0; i < cache->tags.slots * cache->members; i++) {
-		if (cache->pages[i])
-			__free_page(cache->pages[i]);
-		cache->pages[i] = NULL;
-	}
 	for (u32 slot = 0; slot < cache->tags.slots; slot++)
 		cache->tags.tags[slot].members = 0;
 }
 
-int rs_stripe_cache_init(struct rs_stripe_cache *cache, const struct rs_table *table)
+int rs_stripe_cache_init(struct rs_stripe_cache *cache, const struct rs_table *table, u64 rows)
 {
 	const u32 slots = rs_tag_slots(&table->geo, table->value);
 
@@ -123,12 +118,19 @@ int rs_stripe_cache_init(struct rs_stripe_cache *cache, const struct rs_table *t
 	for (u32 slot = 0; slot < slots; slot++)
 		spin_lock_init(&cache->locks[slot]);
 	cache->tags.slots = slots;
+
+	/* A slot starts with what a small write leaves there, so that those allocate nothing. */
+	for (u32 slot = 0; slot < min_t(u64, slots, rows / RS_BLOCK_ROWS); slot++)
+		for (u32 i = 0; i <= table->geo.parities; i++)
+			cache->pages[slot * cache->members + i] = alloc_page(RS_GFP_TRY);
 	return 0;
 }
 
 void rs_stripe_cache_destroy(struct rs_stripe_cache *cache)
 {
-	rs_stripe_cache_empty(cache);
+	for (u32 i = 0; i < cache->tags.slots * cache->members; i++)
+		if (cache->pages[i])
+			__free_page(cache->pages[i]);
 	kvfree(cache->pages);
 	kvfree(cache->locks);
 	kvfree(cache->tags.tags);

@@ -26,7 +26,7 @@ struct rs_stripe_cache_offer {
 	struct rs_page_list *list;
 };
 
-int rs_stripe_cache_init(struct rs_stripe_cache *cache, const struct rs_table *table);
+int rs_stripe_cache_init(struct rs_stripe_cache *cache, const struct rs_table *table, u64 rows);
 void rs_stripe_cache_destroy(struct rs_stripe_cache *cache);
 
 /* Only while there is no I/O. */

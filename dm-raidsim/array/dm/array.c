@@ -26,7 +26,7 @@ static int init_parts(struct rs_array *array, struct dm_target *ti, const struct
 		return -ENOMEM;
 	}
 	rs_log_init(&array->log, &array->meta);
-	rs_sync_init(&array->sync, &array->meta);
+	rs_sync_init(&array->sync, &array->meta, &array->log);
 	return rs_members_open(members, table) ?:
 		       rs_assembly_check(&array->assembly, &array->sync, &array->log, table);
 }

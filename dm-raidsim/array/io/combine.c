@@ -79,6 +79,7 @@ static void entered(struct rs_task *task)
 	const struct rs_range *range = &task->lock.range;
 	const bool may_linger = opens_stripe(piece) && READ_ONCE(task->io->streams.deep);
 
+	/* A write that joins the queue just now is simply not combined. */
 	if (!range->kind || (!piece->in_stream && !data_race(range->claims[0].younger))) {
 		go_on(piece);
 		return;

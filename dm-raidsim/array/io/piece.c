@@ -171,8 +171,8 @@ static void written(struct rs_task *task)
 	struct rs_piece *piece = rs_piece_of(task);
 	struct rs_workspace *space = &piece->space;
 
-	if (piece->caches && space->plan.method != RS_METHOD_FULL_STRIPE && !space->list.reserved &&
-	    !task->group.abandoned)
+	if (piece->caches && rs_plan_is_cached(&space->plan, piece->in_stream) &&
+	    !space->list.reserved && !task->group.abandoned)
 		rs_workspace_keep(space, 0);
 	else
 		rs_stripe_cache_forget(&task->io->base->cache, rs_plan_rows(&space->plan));

@@ -352,9 +352,12 @@ static u32 fetch_strip(struct rs_workspace *space, u32 index)
 u64 rs_workspace_fetch(struct rs_workspace *space)
 {
 	struct rs_base *base = space->io->base;
-	u64 hits = 0;
+	u64 rest = rs_tags_may_serve(&base->cache.tags, &space->plan), hits = 0;
 
-	for (u64 rest = rs_tags_may_serve(&base->cache.tags, &space->plan); rest;) {
+	/* Rows may have gone on record as bad since they were cached. */
+	if (rest)
+		rest &= ~rs_members_unreadable(space->io->members, rs_plan_rows(&space->plan));
+	while (rest) {
 		const u32 index = rs_pop_member(&rest);
 		const u32 sectors = fetch_strip(space, index);
 

@@ -41,6 +41,7 @@ void rs_accesses_add_loads(const struct rs_members *members, u64 mask, u32 loads
 	while (mask) {
 		const u32 index = rs_pop_member(&mask);
 
+		/* A count that is out of date only picks a busier member. */
 		loads[index] += data_race(rs_members_at(members, index)->nr_accesses);
 	}
 }

@@ -69,10 +69,16 @@ static void send_to(struct rs_log *log, u64 members,
 	rs_log_settle(log);
 }
 
+void rs_log_send_record(struct rs_log *log, u64 holders)
+{
+	send_to(log, holders, send_record);
+}
+
 static void flush(struct rs_log *log)
 {
 	const struct rs_members *members = log->meta->members;
 
+	/* A write whose bit goes here has ended, so the flush covers it. */
 	for (u32 i = 0; i < ARRAY_SIZE(log->unflushed); i++)
 		xchg(&log->unflushed[i], 0);
 	send_to(log, members->base->geo.everyone & ~rs_members_absent(members),
@@ -187,7 +193,7 @@ static void write_record(struct rs_log *log, const struct list_head *entries, u6
 	record->checksum =
 		rs_log_checksum(record, sizeof(*record) + (size.sectors << SECTOR_SHIFT));
 
-	send_to(log, holders, send_record);
+	rs_log_send_record(log, holders);
 	rs_ring_advance(&log->ring, holders, size.sectors);
 	rs_counter_add(log->meta->base->stats.mechanisms + RS_LOG_RECORD, 1, size.sectors,
 		       rs_clock_ns() - start_ns, false);
@@ -262,6 +268,7 @@ static void let_waiters_pass(struct rs_log *log)
 	spin_unlock_irq(&log->lock);
 
 	list_for_each_entry_safe(waiter, next, &waiters, link) {
+		rs_log_settle(log);
 		if (forbids_bypass(log, waiter->rows))
 			rs_log_checkpoint(log);
 		queue_work(log->meta->base->wq[RS_WQ_PIECE], &waiter->work);
@@ -302,7 +309,8 @@ void rs_log_applied(struct rs_log *log)
 
 bool rs_log_may_bypass(struct rs_log *log, struct rs_span rows, struct rs_waiter *waiter)
 {
-	if (!forbids_bypass(log, rows))
+	/* A write that leaves out a parity must not land while that still counts on disk. */
+	if (!forbids_bypass(log, rows) && !READ_ONCE(log->meta->members->commit_needed))
 		return true;
 	waiter->rows = rows;
 	enqueue(log, &waiter->link, &log->waiters);

@@ -54,6 +54,9 @@ void rs_log_suspend(struct rs_log *log);
 /* Waits until the superblocks record every member that has failed or joined. */
 void rs_log_settle(struct rs_log *log);
 
+/* Writes log->record at the heads of some rings. */
+void rs_log_send_record(struct rs_log *log, u64 holders);
+
 /* Adds @sectors of log->record, from its sector @first on, to a bio with room for them. */
 void rs_log_add_to_bio(const struct rs_log *log, struct bio *bio, u32 first, u32 sectors);
 

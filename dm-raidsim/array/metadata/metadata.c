@@ -170,8 +170,10 @@ static u64 pick_markers(const struct rs_metadata *meta)
 	if (!geo->parities || !rs_setting(meta->base, RS_OPT_FAST_MARKS))
 		return geo->everyone;
 	rs_accesses_add_loads(meta->members, complete, loads);
+	/* The rows that are rebuilt already may outlast them, in a failed array. */
 	return rs_pick_members(complete, geo->parities + 1 - hweight64(meta->members->incomplete),
-			       loads, meta->markers);
+			       loads, meta->markers) |
+	       (meta->members->incomplete & ~meta->members->absent);
 }
 
 static void write_marks(struct rs_metadata *meta)

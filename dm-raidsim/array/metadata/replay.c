@@ -128,6 +128,8 @@ static bool scan_ring(struct rs_replay *replay, u32 index, unsigned long *region
 		*found = (struct rs_found_record){ le64_to_cpu(record->holders),
 						   found->seen | BIT_ULL(index), index, sector };
 		replay->nr_records = max(replay->nr_records, le32_to_cpu(record->sequence) + 1);
+		replay->log->ring.used[index] = (sector - RS_RING_SECTOR) / RS_BLOCK_ROWS - 1 +
+						rs_record_blocks(le32_to_cpu(record->sectors));
 		for (u32 i = 0; regions && i < le32_to_cpu(record->nr_extents); i++)
 			rs_bitmap_add(&replay->log->meta->bitmap, extent_at(record, i).rows,
 				      regions);
@@ -142,12 +144,8 @@ static enum rs_log_verdict judge(struct rs_replay *replay, u64 sound)
 
 		if (!found->seen)
 			return RS_LOG_DAMAGED;
-		/*
-		 * If a holder lacks the last record, nothing was written in place.  It
-		 * is left out, as it might not outlast a second cut during its replay.
-		 */
-		if (i + 1 == replay->nr_records && found->holders & sound & ~found->seen)
-			replay->nr_records--;
+		if (i + 1 == replay->nr_records)
+			replay->lacking = found->holders & sound & ~found->seen;
 		else
 			sound &= ~found->holders | found->seen;
 	}
@@ -166,6 +164,8 @@ enum rs_log_verdict rs_replay_scan(struct rs_replay *replay, unsigned long *regi
 
 	replay->members = 0;
 	replay->nr_records = 0;
+	replay->lacking = 0;
+	replay->log->ring = (struct rs_ring){};
 	memset(replay->records, 0, max_records(replay) * sizeof(*replay->records));
 	if (!read_markers(replay->log, present, &marker))
 		return RS_LOG_DAMAGED;
@@ -245,6 +245,12 @@ static bool write_records(struct rs_replay *replay)
 			rs_members_fail(members, rs_members_at(members, found->member),
 					"its log cannot be read");
 			return false;
+		}
+		/* It has to outlast a second cut, and the loss of a member with it. */
+		if (left == replay->nr_records && replay->lacking) {
+			rs_log_send_record(replay->log, replay->lacking);
+			if (READ_ONCE(members->failed))
+				return false;
 		}
 		for (u32 i = 0; i < le32_to_cpu(record->nr_extents); i++) {
 			const struct rs_bad_range extent = extent_at(record, i);

@@ -16,6 +16,7 @@ struct rs_replay {
 	__le64 nonce;
 	u64 members; /* of the newest generation, and still there */
 	u32 nr_records;
+	u64 lacking; /* holders on which the last is torn or decayed */
 	struct rs_found_record *records; /* by sequence */
 	u32 nr_done;
 	struct rs_bad_range *done; /* the extents of later records */

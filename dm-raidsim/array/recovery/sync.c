@@ -169,7 +169,13 @@ void rs_sync_review(struct rs_sync *sync)
 
 static void wake_worker(struct work_struct *work)
 {
-	complete(&container_of(work, struct rs_sync, granted)->locked);
+	complete(&container_of(work, struct rs_sync, waiter.work)->locked);
+}
+
+static void sleep_until_woken(struct rs_sync *sync)
+{
+	while (!wait_for_completion_timeout(&sync->locked, 10 * HZ))
+		;
 }
 
 static void lock_rows(struct rs_sync *sync, struct rs_span rows)
@@ -183,8 +189,7 @@ static void lock_rows(struct rs_sync *sync, struct rs_span rows)
 	}
 	sync->lock.range.span = rows;
 	if (!rs_lock_acquire(&sync->base->locks, &sync->lock))
-		while (!wait_for_completion_timeout(&sync->locked, 10 * HZ))
-			;
+		sleep_until_woken(sync);
 }
 
 static void record_scrub(struct rs_sync *sync, const struct step *step)
@@ -254,6 +259,10 @@ static void take_step(struct rs_sync *sync, struct step *step, u64 lacking)
 
 	memset(&sync->found, 0, offsetof(struct rs_mismatches, ranges));
 	lock_rows(sync, step->rows);
+	/* A record may have the wrong parity, which a replay would put back. */
+	if (step->action == RS_REPAIR && sync->log->id &&
+	    !rs_log_may_bypass(sync->log, step->rows, &sync->waiter))
+		sleep_until_woken(sync);
 	if (step->member)
 		result = rs_rebuild(&sync->buffer, step->member, step->partner, &step->rows,
 				    &sync->losing);
@@ -380,15 +389,16 @@ static void sync_work(struct work_struct *work)
 	go_on(sync, delay);
 }
 
-void rs_sync_init(struct rs_sync *sync, struct rs_metadata *meta)
+void rs_sync_init(struct rs_sync *sync, struct rs_metadata *meta, struct rs_log *log)
 {
 	sync->base = meta->base;
 	sync->members = meta->members;
 	sync->meta = meta;
+	sync->log = log;
 	INIT_DELAYED_WORK(&sync->work, sync_work);
-	INIT_WORK(&sync->granted, wake_worker);
+	INIT_WORK(&sync->waiter.work, wake_worker);
 	init_completion(&sync->locked);
-	sync->lock.granted = &sync->granted;
+	sync->lock.granted = &sync->waiter.work;
 }
 
 void rs_sync_suspend(struct rs_sync *sync)

@@ -3,6 +3,7 @@
 #ifndef RS_ARRAY_SYNC_H
 #define RS_ARRAY_SYNC_H
 
+#include "array/metadata/log.h"
 #include "step.h"
 
 enum rs_scrub_state {
@@ -24,6 +25,7 @@ struct rs_sync {
 	struct rs_base *base;
 	struct rs_members *members;
 	struct rs_metadata *meta;
+	struct rs_log *log;
 	struct delayed_work work;
 
 	/* Written under the members' lock. */
@@ -39,11 +41,11 @@ struct rs_sync {
 	struct rs_mismatches found; /* by this step */
 	struct rs_sync_buffer buffer;
 	struct rs_lock lock;
-	struct work_struct granted;
+	struct rs_waiter waiter;
 	struct completion locked;
 };
 
-void rs_sync_init(struct rs_sync *sync, struct rs_metadata *meta);
+void rs_sync_init(struct rs_sync *sync, struct rs_metadata *meta, struct rs_log *log);
 void rs_sync_suspend(struct rs_sync *sync);
 
 /* The rest need the members' lock. */

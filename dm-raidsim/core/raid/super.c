@@ -205,13 +205,8 @@ bool rs_super_can_catch_up(const struct rs_super *super, const struct rs_states 
 {
 	const struct rs_states *own = &super->states;
 
-	/* It has run on its own.  Version 1 has no epochs to say so. */
-	for (u32 i = 0; i < super->identity.geo.members; i++)
-		if (own->roles[i].generation > states->roles[i].generation)
-			return false;
-
-	/* A write that is logged sets no bit. */
-	return votes(super) && !states->log_id && !own->log_id &&
+	/* Version 1 cannot show that it has not run on its own.  A logged write sets no bit. */
+	return votes(super) && own->epochs[0].id && !states->log_id && !own->log_id &&
 	       own->roles[super->role].valid_rows == RS_ALL_ROWS &&
 	       own->synced_rows == RS_ALL_ROWS &&
 	       !rs_states_has_bad(own, super->role, (struct rs_span){ 0, RS_ALL_ROWS }) &&

@@ -87,6 +87,12 @@ static inline u64 rs_tag_update(struct rs_tag *tag, u64 block, bool whole, u64 k
 	return members & known;
 }
 
+/* A long write that is no part of a stream is seldom followed by another to its stripe. */
+static inline bool rs_plan_is_cached(const struct rs_plan *plan, bool in_stream)
+{
+	return plan->method != RS_METHOD_FULL_STRIPE && (in_stream || hweight64(plan->data) <= 2);
+}
+
 /* The members whose rows a band of a write changes, but which are not written. */
 static inline u64 rs_band_skips(const struct rs_geometry *geo, const struct rs_plan *plan,
 				const struct rs_band *band)

@@ -29,9 +29,10 @@ static void start_held_update(struct engine *engine, struct sim_piece *piece)
 }
 
 /* Tells the stripe cache of a prefetch, or of a pass that has been written. */
-static void update_cache(struct engine *engine, const struct rs_plan *plan)
+static void update_cache(struct engine *engine, const struct sim_piece *piece)
 {
-	const bool stores = plan->method != RS_METHOD_FULL_STRIPE;
+	const struct rs_plan *plan = &piece->plan;
+	const bool stores = rs_plan_is_cached(plan, piece->in_stream);
 
 	for (u32 i = 0; i < plan->nr_bands; i++) {
 		const struct rs_band *band = &plan->bands[i];
@@ -214,7 +215,7 @@ static bool start_next_phase(struct engine *engine, struct sim_piece *piece)
 		return false;
 	if (piece->prefetching) {
 		piece->prefetching = false;
-		update_cache(engine, plan);
+		update_cache(engine, piece);
 		lock_prefetched(engine, piece);
 		return true;
 	}
@@ -224,7 +225,7 @@ static bool start_next_phase(struct engine *engine, struct sim_piece *piece)
 	}
 
 	if (plan->write && engine->cache.slots)
-		update_cache(engine, plan);
+		update_cache(engine, piece);
 	if (plan->write && engine->log)
 		log_written(engine, piece);
 	if (rs_plan_rows(plan).end == piece->end_row)
