@@ -36,6 +36,20 @@ torture() {
 	torture 100 80 1024 --virtual-time
 }
 
+@test "arrays with a log do, through every move" {
+	TORTURE_WORDS="consistency log" TORTURE_SHAPES=${TORTURE_SHAPES:-5:3 5:5 6:4 6:6} \
+		torture 300 48 10240 --virtual-time
+}
+
+# The arrays are as small as can be, which makes a cut cheap.
+@test "arrays with a log lose nothing in 10,000 power cuts" {
+	local shapes
+
+	shapes=$(printf '5:3 6:4 5:4 6:5 %.0s' {1..10})
+	TORTURE_WORDS="consistency log" TORTURE_MOVES=none TORTURE_SHAPES=${TORTURE_SHAPES:-$shapes} \
+		torture 400 210 256
+}
+
 @test "arrays of two regions do through 16 rounds each, on two CPUs" {
 	torture 200 16 10240 --cpus 2
 }

@@ -40,3 +40,11 @@ torture() {
 @test "level 0 does" {
 	torture 5 0 2 4
 }
+
+@test "with a log, level 5 has no write hole" {
+	TORTURE_WORDS="consistency log" TORTURE_MOVES=readers torture 8 5 4 16
+}
+
+@test "nor has level 6" {
+	TORTURE_WORDS="consistency log" TORTURE_MOVES=readers torture 9 6 5 16
+}

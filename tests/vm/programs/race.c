@@ -136,8 +136,9 @@ static bool send_message(const char *name)
 		append(text, "%s",
 		       one_of("scrub check", "scrub repair", "scrub stop", "force", "stats",
 			      "stats reset", "problems", "sync_rate 256K", "sync_rate 0",
-			      "write_merge on", "write_merge off", "write_policy rmw",
-			      "write_policy reconstruct", "read_policy split",
+			      "write_merge on", "write_merge off", "write_combine on",
+			      "write_combine off", "fast_marks on", "fast_marks off",
+			      "write_policy rmw", "write_policy reconstruct", "read_policy split",
 			      "read_policy fastest"));
 	return control_message(name, text);
 }

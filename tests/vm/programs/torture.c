@@ -8,6 +8,7 @@
  */
 #include <err.h>
 #include <linux/fs.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
 #include <unistd.h>
@@ -217,6 +218,12 @@ static void print_tally(u64 rounds)
 	putchar('\n');
 }
 
+/* So that timeout(1) shows where a run had hung. */
+static void give_up(int number)
+{
+	fail("told to end, with %u requests in flight", traffic.queue.outstanding);
+}
+
 int main(int argc, char **argv)
 {
 	u64 seed, rounds, turn;
@@ -230,6 +237,7 @@ int main(int argc, char **argv)
 	if (is_wanted("readers"))
 		watch_commands();
 
+	signal(SIGTERM, give_up);
 	must_start(0, one_of("format", "format assume_clean"));
 	turn = seed;
 	/* A round that does not recover first may cut into the last one's recovery. */

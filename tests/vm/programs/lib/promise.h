@@ -9,7 +9,7 @@
 struct promise {
 	u32 durable; /* may come back after a power cut; STAMP_GARBAGE allows anything */
 	u32 after, newest; /* and so may any in (after, newest] */
-	u32 whole; /* the last write that covered all of its stripe */
+	u32 whole; /* the last write that, alone or with others, covered all of its stripe */
 	bool torn; /* a cut came before that was durable, and no later write has been since */
 	bool certain; /* until a cut, only the newest will do */
 };

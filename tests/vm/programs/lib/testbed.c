@@ -184,10 +184,17 @@ struct control_table array_table(u64 missing, const char *words, enum control_fl
 {
 	static char line[4096];
 	char options[1024] = "";
+	/* A log rules out the last of these. */
+	static const char *const queues[] = { "queue_depth 0", "queue_depth 0", "queue_depth 3",
+					      "queue_depth 1 parity_schedule priority",
+					      "parity_schedule hold" };
 
 	append(options, "%s %s write_copy %s %s", words, bed.words, one_of("on", "off"),
-	       one_of("queue_depth 0", "queue_depth 0", "queue_depth 3",
-		      "queue_depth 1 parity_schedule priority", "parity_schedule hold"));
+	       queues[below(ARRAY_SIZE(queues) - has_log())]);
+	append(options, " fast_marks %s", one_of("on", "on", "off"));
+	if (shape_parities(&bed.shape))
+		append(options, " write_combine %s stripe_cache %s", one_of("on", "on", "off"),
+		       one_of("0", "64K", "16M"));
 	if (shape_parities(&bed.shape))
 		append(options, " layout %s write_policy %s write_merge %s read_through %s",
 		       bed.shape.layout, one_of("auto", "auto", "rmw", "reconstruct"),

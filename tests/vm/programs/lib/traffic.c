@@ -33,15 +33,31 @@ static u32 stamp_read(const struct request *read, u64 sector)
 	return stamp;
 }
 
+/* The array may merge any writes that are in flight together.  They never overlap. */
+static bool is_being_written_whole(struct rs_span stripe)
+{
+	const struct request *request = traffic.queue.requests;
+	u64 sectors = 0;
+
+	for (u32 left = traffic.queue.outstanding; left; left -= request++->busy)
+		if (request->busy && request->stamp && rs_spans_overlap(request->span, stripe))
+			sectors += min(request->span.end, stripe.end) -
+				   max(request->span.start, stripe.start);
+	return sectors == span_length(stripe);
+}
+
 void submit(enum op op, struct rs_span span)
 {
 	const u32 stamp = promises_submit(&traffic.promises, op, span);
-	const u64 width = bed.stripe_sectors, end = span.end / width * width;
+	const u64 width = bed.stripe_sectors;
+	struct promise *const sectors = traffic.promises.sectors;
 
-	for (u64 sector = (span.start + width - 1) / width * width; stamp && sector < end; sector++)
-		traffic.promises.sectors[sector].whole = stamp;
 	traffic.queue.fd = bed.fd;
 	queue_add(&traffic.queue, op, span, stamp);
+	for (u64 at = span.start / width * width; stamp && at < span.end; at += width)
+		if (is_being_written_whole((struct rs_span){ at, at + width }))
+			for (u64 sector = at; sector < at + width; sector++)
+				sectors[sector].whole = sectors[sector].newest;
 }
 
 static bool finish(const struct request *request)

@@ -101,7 +101,7 @@ void injure_victims(void)
 	if (has_write_hole())
 		await(ARRAY, "suspect 0 ");
 	excuse_torn_sectors(victims.members);
-	for_each_member(member, victims.members)
+	for_each_member(member, victims.members & ~bed.missing)
 		injure(member);
 }
 
@@ -143,6 +143,16 @@ static const char *any_share(void)
 	return one_of("0", "10%", "50%", "50%", "90%", "100%");
 }
 
+static u32 any_disk_but(u64 unused, u32 disks)
+{
+	u32 disk;
+
+	do
+		disk = below(disks);
+	while (unused & BIT_ULL(disk));
+	return disk;
+}
+
 static void prepare_cut(void)
 {
 	if (!torn || status_has(ARRAY, "action idle"))
@@ -152,7 +162,7 @@ static void prepare_cut(void)
 
 void arm_cut(bool in_commit)
 {
-	const u32 disk = below(bed.shape.members + bed.lists_spare);
+	const u32 disk = any_disk_but(bed.missing, bed.shape.members + bed.lists_spare);
 
 	prepare_cut();
 	if (in_commit)
@@ -166,7 +176,8 @@ void arm_cut(bool in_commit)
 /* A disk stores a write with FUA at once, so the cut itself would never tear one. */
 void tear_writes(void)
 {
-	const u32 disk = below(bed.shape.members), skip = below(1 << below(3));
+	const u32 disk = any_disk_but(bed.missing, bed.shape.members);
+	const u32 skip = below(1 << below(3));
 
 	prepare_cut();
 	clear_faults(disk);
@@ -217,10 +228,8 @@ static void mend_write_holes(u64 lost)
 
 void cut_the_start(u64 missing)
 {
-	u32 disk = below(bed.shape.members);
+	const u32 disk = any_disk_but(missing, bed.shape.members);
 
-	while (missing & BIT_ULL(disk))
-		disk = below(bed.shape.members);
 	keep = any_share();
 	tell_disk(disk, "fault power-cut shelf keep %s on write,flush skip %u", keep,
 		  below(1 << below(5)));
