@@ -50,6 +50,7 @@ struct rs_disk {
 	struct bio_set bios;
 	struct workqueue_struct *workqueue;
 	struct work_struct work;
+	struct rs_destage *destage_ring; /* the memory of @destaged */
 	struct page *scratch; /* the worker's */
 
 	struct rs_bay bay;
@@ -61,6 +62,8 @@ struct rs_disk {
 	struct list_head ios; /* all that are past the plain path */
 	struct list_head deferred; /* those that wait for the worker */
 	DECLARE_KFIFO_PTR(destaged, struct rs_destage); /* if @destages */
+	bool destages_missed; /* @cache holds data that no destage will store */
+	u64 cut_ns; /* when the pending power cut came */
 	struct rs_disk_counters counters;
 };
 

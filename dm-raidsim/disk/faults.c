@@ -96,6 +96,16 @@ unsigned int rs_faults_remove(struct rs_faults *faults, u32 id, bool hangs_only,
 	return count;
 }
 
+bool rs_faults_any_slow(const struct list_head *removed)
+{
+	const struct rs_disk_fault *entry;
+
+	list_for_each_entry(entry, removed, node)
+		if (entry->rule.fault.mode == RS_FAULT_SLOW)
+			return true;
+	return false;
+}
+
 void rs_faults_free(struct list_head *removed)
 {
 	struct rs_disk_fault *entry, *next;

@@ -42,6 +42,7 @@ int rs_faults_add(struct rs_faults *faults, const struct rs_fault *fault, const 
 unsigned int rs_faults_remove(struct rs_faults *faults, u32 id, bool hangs_only,
 			      struct list_head *removed);
 void rs_faults_free(struct list_head *removed);
+bool rs_faults_any_slow(const struct list_head *removed);
 
 /* Call the rest with the enclosure's lock held. */
 

@@ -122,9 +122,11 @@ void rs_disk_io_destaged(struct rs_drive *drive, u64 sector, u32 sectors)
 
 	disk->counters.destages++;
 	trace_raidsim_disk_destage(disk->bay.devt, sector, sectors);
-	/* If the worker is too far behind, the data waits for a flush, as it safely may. */
-	if (disk->destages && kfifo_put(&disk->destaged, destage))
-		queue_work(disk->workqueue, &disk->work);
+	if (!disk->destages)
+		return;
+	if (!kfifo_put(&disk->destaged, destage))
+		disk->destages_missed = true;
+	queue_work(disk->workqueue, &disk->work);
 }
 
 static void advance_model(struct rs_enclosure *enclosure, u64 now_ns, struct list_head *done)
@@ -219,6 +221,9 @@ unsigned int rs_disk_io_clear_faults(struct rs_disk *disk, u32 id, bool hangs_on
 	mutex_lock(&disk->faults.mutex);
 	spin_lock_irqsave(&disk->bay.enclosure->lock, flags);
 	count = rs_faults_remove(&disk->faults, id, hangs_only, &removed);
+	/* No later write can tell the drive so while a flush waits for the destages. */
+	if (rs_faults_any_slow(&removed))
+		disk->bay.drive.buffer.destage.extra_percent = 0;
 	release(disk, id, &done);
 	rs_disk_io_unlock(disk->bay.enclosure, flags, &done);
 	mutex_unlock(&disk->faults.mutex);
@@ -238,8 +243,10 @@ void rs_disk_io_cut_power(struct rs_disk *disk, const struct rs_power_cut *cut,
 		if (other->cache && !other->bay.cut_pending) {
 			other->bay.cut = *cut;
 			other->bay.cut_pending = true;
+			other->cut_ns = ktime_get_ns();
 			queue_work(other->workqueue, &other->work);
 		}
+		other->destages_missed = false;
 		rs_disk_io_drain(other, done);
 	}
 }
@@ -277,9 +284,14 @@ static enum rs_priority priority_of(const struct bio *bio)
 	}
 }
 
-static bool takes_model_time(const struct rs_disk *disk, const struct rs_command *command)
+static bool takes_model_time(const struct rs_disk_io *io, const struct rs_command *command)
 {
+	const struct rs_disk *disk = io->disk;
+
 	if (!disk->table.modelled || disk->draining || command->op == RS_ON_DISCARD)
+		return false;
+	/* The model would destage all that this flush must not save. */
+	if (command->op == RS_ON_FLUSH && (io->verdict.fail || io->verdict.lose))
 		return false;
 	return command->sectors ||
 	       (command->op == RS_ON_FLUSH && rs_model_times_flushes(&disk->table.model));
@@ -332,7 +344,7 @@ static bool start(struct rs_disk_io *io, u64 now_ns, struct list_head *done)
 		return false;
 	}
 
-	if (takes_model_time(disk, &command))
+	if (takes_model_time(io, &command))
 		submit_to_model(io, &command);
 	if (verdict->fail || verdict->lose) {
 		io->status = verdict->fail ? BLK_STS_IOERR : BLK_STS_OK;

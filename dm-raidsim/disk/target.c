@@ -38,7 +38,7 @@ static void disk_dtr(struct dm_target *ti)
 	}
 	if (disk->workqueue)
 		destroy_workqueue(disk->workqueue);
-	kfifo_free(&disk->destaged);
+	kvfree(disk->destage_ring);
 	rs_cache_destroy(disk->cache);
 	if (disk->scratch)
 		__free_page(disk->scratch);
@@ -70,6 +70,17 @@ static int open_device(struct rs_disk *disk, const char *path)
 	return -EINVAL;
 }
 
+/* kfifo_alloc() would need many contiguous pages. */
+static int create_destage_ring(struct rs_disk *disk)
+{
+	const size_t bytes = MAX_DESTAGES * sizeof(*disk->destage_ring);
+
+	disk->destage_ring = kvmalloc(bytes, GFP_KERNEL);
+	if (!disk->destage_ring)
+		return -ENOMEM;
+	return kfifo_init(&disk->destaged, disk->destage_ring, bytes);
+}
+
 static int create_pools(struct rs_disk *disk)
 {
 	disk->scratch = alloc_page(GFP_KERNEL);
@@ -79,7 +90,7 @@ static int create_pools(struct rs_disk *disk)
 		disk->cache = rs_cache_create(disk->dev->bdev, cache_bytes(&disk->table));
 	disk->destages = model_can_lose_writes(&disk->table);
 	if (!disk->scratch || !disk->workqueue || (cache_bytes(&disk->table) && !disk->cache) ||
-	    (disk->destages && kfifo_alloc(&disk->destaged, MAX_DESTAGES, GFP_KERNEL)) ||
+	    (disk->destages && create_destage_ring(disk)) ||
 	    bioset_init(&disk->bios, RESERVED_IOS, offsetof(struct rs_disk_io, clone), 0)) {
 		disk->ti->error = "Cannot allocate the disk's pools";
 		return -ENOMEM;
@@ -227,6 +238,18 @@ static void disk_resume(struct dm_target *ti)
 	spin_unlock_irq(&disk->bay.enclosure->lock);
 }
 
+/* The drain made the model forget what it had yet to destage. */
+static void disk_presuspend_undo(struct dm_target *ti)
+{
+	struct rs_disk *disk = ti->private;
+
+	disk_resume(ti);
+	spin_lock_irq(&disk->bay.enclosure->lock);
+	disk->destages_missed = disk->destages;
+	spin_unlock_irq(&disk->bay.enclosure->lock);
+	queue_work(disk->workqueue, &disk->work);
+}
+
 static int disk_iterate_devices(struct dm_target *ti, iterate_devices_callout_fn fn, void *data)
 {
 	struct rs_disk *disk = ti->private;
@@ -243,7 +266,7 @@ static struct target_type disk_target = {
 	.dtr = disk_dtr,
 	.map = rs_disk_io_map,
 	.presuspend = disk_presuspend,
-	.presuspend_undo = disk_resume,
+	.presuspend_undo = disk_presuspend_undo,
 	.postsuspend = disk_postsuspend,
 	.resume = disk_resume,
 	.status = rs_disk_status,

@@ -12,7 +12,7 @@ static int transfer(struct rs_disk *disk, struct bio *bio)
  * The writer's pages are not ours to change.  So a write is stored as it came,
  * and the block at byte @offset of it is then overwritten with a damaged copy.
  */
-static int damage_block(const struct rs_disk_io *io, u32 offset)
+static int damage_block(const struct rs_disk_io *io, u32 offset, blk_opf_t fua)
 {
 	const struct rs_verdict *verdict = &io->verdict;
 	struct rs_disk *disk = io->disk;
@@ -36,7 +36,7 @@ static int damage_block(const struct rs_disk_io *io, u32 offset)
 			data[at] = (data[at] & damage->keep) ^ damage->flip;
 	}
 
-	bio_init(&bio, disk->dev->bdev, &vec, 1, REQ_OP_WRITE | (io->bio->bi_opf & REQ_FUA));
+	bio_init(&bio, disk->dev->bdev, &vec, 1, REQ_OP_WRITE | fua);
 	bio.bi_iter.bi_sector = disk->table.offset + verdict->sector + (offset >> SECTOR_SHIFT);
 	__bio_add_page(&bio, disk->scratch, block_bytes, 0);
 	err = transfer(disk, &bio);
@@ -47,12 +47,14 @@ static int damage_block(const struct rs_disk_io *io, u32 offset)
 static blk_status_t serve(struct rs_disk_io *io)
 {
 	u32 block_bytes = io->disk->block_sectors << SECTOR_SHIFT;
+	/* The clone may have gained this flag, and may lose it on its way down. */
+	const blk_opf_t fua = io->clone.bi_opf & REQ_FUA;
 	int err = transfer(io->disk, &io->clone);
 
 	if (bio_op(io->bio) == REQ_OP_WRITE)
 		for (u32 i = 0; i < io->verdict.nr_damaged && !err; i++)
-			err = damage_block(io,
-					   round_down(io->verdict.damage[i].offset, block_bytes));
+			err = damage_block(
+				io, round_down(io->verdict.damage[i].offset, block_bytes), fua);
 	return errno_to_blk_status(err);
 }
 
@@ -75,19 +77,23 @@ static void suffer_cut(struct rs_disk *disk)
 
 /*
  * Destages and requests keep the order in which they came.  All that the model had
- * destaged at a power cut is stored before the cache suffers it.
+ * destaged at a power cut is stored before the cache suffers it, and nothing later.
  */
 static bool take_destage(struct rs_disk *disk, const struct rs_disk_io *io,
 			 struct rs_destage *destage)
 {
+	u64 until_ns = io ? io->start_ns : RS_NEVER;
+
+	if (disk->bay.cut_pending)
+		until_ns = disk->cut_ns;
 	return disk->destages && kfifo_peek(&disk->destaged, destage) &&
-	       (!io || destage->time_ns <= io->start_ns) && kfifo_get(&disk->destaged, destage);
+	       destage->time_ns <= until_ns && kfifo_get(&disk->destaged, destage);
 }
 
 /* Returns false if there was nothing to do. */
 static bool work_once(struct rs_disk *disk)
 {
-	bool was_cut, destaged, released = false, stale = false;
+	bool was_cut, destaged, released = false, stale = false, missed = false;
 	struct rs_destage destage;
 	struct rs_disk_io *io;
 
@@ -100,6 +106,9 @@ static bool work_once(struct rs_disk *disk)
 		list_del(&io->work_node);
 		released = io->state == RS_IO_RELEASED;
 		stale = io->power_cuts != disk->bay.power_cuts;
+	} else if (!destaged && !was_cut) {
+		missed = disk->destages_missed;
+		disk->destages_missed = false;
 	}
 	spin_unlock_irq(&disk->bay.enclosure->lock);
 
@@ -111,7 +120,9 @@ static bool work_once(struct rs_disk *disk)
 		rs_disk_io_start(io);
 	else if (io)
 		rs_disk_io_below_done(io, stale ? BLK_STS_IOERR : serve(io));
-	return destaged || was_cut || io;
+	else if (missed)
+		rs_cache_flush(disk->cache); /* what it cannot store fails the next flush */
+	return destaged || was_cut || io || missed;
 }
 
 void rs_disk_work(struct work_struct *work)

@@ -1,12 +1,13 @@
 #!/usr/bin/env bats
 # SPDX-License-Identifier: GPL-2.0-or-later
 #
-# Drives with caches, and flash: the module under fio against the simulator.
+# Drives with caches, and flash: the module under fio against the simulator, and under faults.
 # needs: virtual-time
 
 # shellcheck disable=SC2016 # jq has variables of its own
 
 load lib/common
+load lib/disk
 
 # Usage: compare PROFILE read|write SIZE DEPTH REQUESTS
 # Prints by how many percent fio's mean response is over the simulator's, for the same requests.
@@ -57,4 +58,54 @@ agree() {
 @test "however fast the model, the module is no faster" {
 	compare sata-ssd read 4096 32 3000 | jq --exit-status '. > -1'
 	compare nvme-ssd read 4096 64 3000 | jq --exit-status '. > -1'
+}
+
+# Usage: caching_disk SEEK
+caching_disk() {
+	disk 0 rpm 60000 cylinders 4096 outer_track 64 seek_min "$1" seek_max "$1" \
+		write_cache 64K write_segments 8
+}
+
+@test "clearing a slow fault speeds up the destages that a flush waits for" {
+	caching_disk 100ms
+	tell fault slow 100
+	SECONDS=0
+	for sector in 640 1280 1920 2560; do
+		put /dev/mapper/d0 "$sector" a
+	done
+	sync /dev/mapper/d0 &
+	sleep 2
+	[ "$(status_of destages)" = 0 ]
+	tell clear
+	wait $!
+	[ "$(status_of destages)" = 4 ]
+	# The first destage keeps its 10 s.  All four would take 40.
+	((SECONDS < 18))
+}
+
+# Prints how many microseconds a sequential read takes.
+stream_us() {
+	local start=${EPOCHREALTIME/./}
+
+	dd if=/dev/mapper/one-disk0 of=/dev/null bs=256K count=400 iflag=direct status=none || return
+	echo $((${EPOCHREALTIME/./} - start))
+}
+
+@test "a slow fault slows reads that read-ahead serves" {
+	raidsim create --quiet one --level 0 --null 1 --unit 1M --model desktop-hdd
+	healthy=$(stream_us)
+	dmsetup message one-disk0 0 fault slow 3
+	slowed=$(stream_us)
+	raidsim remove one
+	echo "# healthy $healthy us, slowed $slowed us" >&3
+	((10 * slowed > 25 * healthy && 10 * slowed < 35 * healthy))
+}
+
+@test "a flush that fails destages nothing" {
+	caching_disk 10s
+	put /dev/mapper/d0 640 abcd
+	tell fault flush-error
+	fails sync /dev/mapper/d0
+	tell power cut
+	[ "$(get /dev/ram0 640 4)" = .... ]
 }

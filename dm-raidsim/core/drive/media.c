@@ -71,7 +71,9 @@ static struct rs_drive_access **nearest(const struct rs_media *media, struct rs_
 	u64 best_cost_ns = U64_MAX;
 
 	for (; left && *link && rs_access_ready_ns(*link) <= now_ns; left--) {
-		u64 younger_us = div_u64(rs_access_ready_ns(*link) - first_ready_ns, RS_US);
+		/* Reads and writes differ in overhead, so a later one may be ready sooner. */
+		u64 ready_ns = max(rs_access_ready_ns(*link), first_ready_ns);
+		u64 younger_us = div_u64(ready_ns - first_ready_ns, RS_US);
 		u64 cost_ns = div_u64(min_t(u64, younger_us, U32_MAX) * media->model->ageing_ppb,
 				      RS_RATIO_ONE / RS_US);
 

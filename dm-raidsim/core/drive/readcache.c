@@ -53,6 +53,7 @@ static u64 follow(struct rs_read_cache *cache, struct rs_media *media,
 {
 	struct rs_segment *segment = &cache->segments[0];
 	u64 end = read->sector + read->sectors, turn_ns = media->mech.turn_ns;
+	const u64 old_end = segment->end;
 	struct rs_track track;
 	u64 full_ns = reached_ns(cache, media, segment->end, &track);
 
@@ -62,6 +63,13 @@ static u64 follow(struct rs_read_cache *cache, struct rs_media *media,
 		cache->origin_ns += div_u64(now_ns - full_ns + turn_ns - 1, (u32)turn_ns) * turn_ns;
 	}
 	extend(segment, media->model, read);
+	/* A slowed read slows the read-ahead that it causes. */
+	if (read->extra_percent) {
+		u64 ns = reached_ns(cache, media, segment->end, &track) -
+			 reached_ns(cache, media, old_end, &track);
+
+		cache->origin_ns += rs_access_slowed_ns(read, ns) - ns;
+	}
 	if (end <= cache->filled)
 		return now_ns;
 	now_ns = max(now_ns, reached_ns(cache, media, end, &track));
