@@ -183,6 +183,7 @@ static void clear(struct rs_draft *draft)
 	draft->inherits = false;
 	draft->formats = false;
 	draft->grows = false;
+	draft->renames = false;
 	draft->switches = false;
 	draft->replays = false;
 	draft->loses_log = false;
@@ -237,6 +238,15 @@ static const char *check_length(struct rs_draft *draft)
 	return "The length is not the array's";
 }
 
+static void take_name(struct rs_draft *draft)
+{
+	char name[RS_NAME_BYTES] = "";
+
+	dm_copy_name_and_uuid(dm_table_get_md(draft->base->ti->table), name, NULL);
+	draft->renames = draft->rename && strcmp(name, draft->identity.name) != 0;
+	memcpy(draft->identity.name, name, sizeof(name));
+}
+
 static const char *decide(struct rs_draft *draft, const struct rs_bitmap *bitmap)
 {
 	const char *refusal;
@@ -250,8 +260,7 @@ static const char *decide(struct rs_draft *draft, const struct rs_bitmap *bitmap
 		return refusal;
 
 	if (!draft->identity.name[0] || draft->rename)
-		dm_copy_name_and_uuid(dm_table_get_md(draft->base->ti->table), draft->identity.name,
-				      NULL);
+		take_name(draft);
 
 	if (draft->inherits)
 		inherit(draft);
@@ -312,11 +321,10 @@ static void install(const struct rs_draft *draft, struct rs_sync *sync)
 	members->suspect = bitmap->nr_suspect;
 	bitmap->harmless = draft->harmless;
 	sync->base->settings[RS_OPT_CONSISTENCY] = !!draft->record.states.log_id;
-	if (draft->record.states.log_id) {
+	if (draft->record.states.log_id)
 		sync->base->settings_given |= BIT(RS_OPT_CONSISTENCY);
-		/* A checkpoint waits for logged writes, so a hung member must not hold them. */
-		sync->base->settings[RS_OPT_WRITE_COPY] = true;
-	}
+	/* A checkpoint waits for logged writes, so a hung member must not hold them. */
+	sync->base->settings[RS_OPT_WRITE_COPY] = draft->write_copy || draft->record.states.log_id;
 	rs_members_install(members, &draft->record, draft->placements);
 
 	/* A saved table may say force when there is no need to trust suspect parity. */
@@ -439,6 +447,7 @@ int rs_assembly_check(struct rs_assembly *assembly, struct rs_sync *sync, struct
 	draft->grow = table->value[RS_OPT_GROW];
 	draft->catch_up = table->value[RS_OPT_CATCH_UP];
 	draft->rename = table->value[RS_OPT_RENAME];
+	draft->write_copy = table->value[RS_OPT_WRITE_COPY];
 	draft->consistency = table->given & BIT(RS_OPT_CONSISTENCY) ?
 				     table->value[RS_OPT_CONSISTENCY] :
 				     RS_CONSISTENCIES;
@@ -477,7 +486,7 @@ void rs_assembly_start(struct rs_assembly *assembly)
 	rs_registry_start(&assembly->entry);
 	spin_lock_irq(&sync->members->lock);
 	if (draft->formats || draft->grows || draft->assigned || draft->switches ||
-	    draft->loses_log || draft->rename || (draft->inherits && draft->handover.dirty))
+	    draft->loses_log || draft->renames || (draft->inherits && draft->handover.dirty))
 		rs_members_need_commit(sync->members);
 	rs_members_introduce(sync->members);
 	spin_unlock_irq(&sync->members->lock);

@@ -14,7 +14,8 @@ struct rs_draft {
 	const struct rs_base *base;
 	struct rs_member *devices;
 	u32 nr_devices;
-	bool format, assume_clean, force, grow, catch_up, rename; /* as the table said */
+	bool format, assume_clean, force, grow, catch_up, rename,
+		write_copy; /* as the table said */
 	enum rs_consistency consistency; /* or RS_CONSISTENCIES, if it did not say */
 	struct page *scratch;
 
@@ -22,6 +23,7 @@ struct rs_draft {
 	bool inherits;
 	bool formats;
 	bool grows;
+	bool renames;
 	bool switches; /* the log on or off */
 	const char *kept_consistency; /* why it does not */
 	bool replays, loses_log;

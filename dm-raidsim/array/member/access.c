@@ -355,7 +355,10 @@ void rs_access_submit(struct bio *bio)
 	atomic_inc(group->jobs ? &group->jobs[index].pending : &group->pending);
 	if (rs_is_mirrored(&group->members->base->geo))
 		atomic_inc(&group->members->busy[index]);
-	access->start_ns = rs_group_clock_ns(group);
+	/* The bios of one call to .map are held, and then go out together. */
+	access->start_ns = (current->bio_list ? group->now_ns : 0) ?: rs_clock_ns();
+	if (current->bio_list)
+		group->now_ns = access->start_ns;
 
 	access->listed = group->memory == RS_MEMORY_OWN || !bio_has_data(bio) ||
 			 (group->pre_reads && access->op == RS_OP_READ);

@@ -49,8 +49,8 @@ static inline void rs_group_open(struct rs_io_group *group)
 }
 
 /*
- * Reading the clock is a good part of what a small mirror write costs.  So where a
- * request goes straight to its members and straight back, neighbouring events share it.
+ * Reading the clock is a good part of what a small mirror write costs.  So a request
+ * that ends with its last access takes that one's reading.
  */
 static inline u64 rs_group_clock_ns(struct rs_io_group *group)
 {

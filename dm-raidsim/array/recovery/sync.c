@@ -259,8 +259,8 @@ static void take_step(struct rs_sync *sync, struct step *step, u64 lacking)
 
 	memset(&sync->found, 0, offsetof(struct rs_mismatches, ranges));
 	lock_rows(sync, step->rows);
-	/* A record may have the wrong parity, which a replay would put back. */
-	if (step->action == RS_REPAIR && sync->log->id &&
+	/* A replay must not undo what this step puts right. */
+	if (step->action != RS_CHECK && sync->log->id &&
 	    !rs_log_may_bypass(sync->log, step->rows, &sync->waiter))
 		sleep_until_woken(sync);
 	if (step->member)
