@@ -132,6 +132,15 @@ static void resume_replacement(struct rs_draft *draft, const struct rs_placement
 	}
 }
 
+/* Once a mapped device has been let go, its number may soon be another's. */
+static bool keeps_its_number(const struct rs_draft *draft, dev_t dev)
+{
+	rs_for_each_device(i, draft)
+		if (rs_member_devt(&draft->devices[i]) == dev)
+			return true;
+	return MAJOR(dev) != MAJOR(draft->base->devt);
+}
+
 static void inherit(struct rs_draft *draft)
 {
 	const struct rs_handover *old = &draft->handover;
@@ -143,7 +152,9 @@ static void inherit(struct rs_draft *draft)
 			record->dropped &= ~BIT_ULL(draft->placements[i].index);
 	memcpy(record->retired, old->record.retired, sizeof(record->retired));
 	record->nr_retired = old->record.nr_retired;
-	memcpy(record->replaced, old->record.replaced, sizeof(record->replaced));
+	for (u32 role = 0; role < draft->base->geo.members; role++)
+		if (keeps_its_number(draft, old->record.replaced[role]))
+			record->replaced[role] = old->record.replaced[role];
 	for (u32 i = 0; i < old->nr_devices; i++)
 		if (old->placements[i].joining && !old->placements[i].failed)
 			resume_replacement(draft, &old->placements[i], old->instances[i]);

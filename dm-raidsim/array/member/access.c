@@ -311,7 +311,7 @@ static bool may_send(const struct rs_access *access)
 		return true;
 	/* The member that it is to replace was sent the same read. */
 	if (!READ_ONCE(access->member->joining))
-		access_failed(access, BLK_STS_IOERR);
+		atomic64_or(BIT_ULL(access->member->index), &group->failed_reads);
 	return false;
 }
 

@@ -92,6 +92,8 @@ static int check_settings(const struct settings *settings, bool traced)
 				   settings->closed_loop ? "closed-loop" : "table requests");
 	if (settings->closed_loop && settings->workload.depth)
 		return error_usage("choose one of --closed-loop and --depth");
+	if (settings->closed_loop && options_given("speedup"))
+		return error_usage("choose one of --closed-loop and --speedup");
 	if (settings->table && output_format(&settings->output) != OUTPUT_CSV)
 		return error_usage("--table chooses what --csv prints; give that too");
 	if (settings->nr_null && settings->shape.members)

@@ -104,7 +104,9 @@ static int place_member(struct assembly *set, int device)
 	if (is_current(set, device) && is_current(set, rival))
 		return error_report("%s and %s are copies of member %u; leave one out",
 				    set->devices[rival].path, set->devices[device].path, role);
-	if (rival < 0 || is_current(set, device))
+	if (rival < 0 || is_current(set, device) ||
+	    (!is_current(set, rival) &&
+	     set->labels[device].super.states.events > set->labels[rival].super.states.events))
 		set->holders[role] = device;
 	else
 		rival = device;

@@ -163,13 +163,20 @@ static int start_group(struct scan *scan, const struct group *group)
 }
 
 /* A second array of a former member would run apart from the first. */
-static int offer_to_running(struct scan *scan, const struct group *group, const char *name)
+static int offer_to_running(struct scan *scan, const struct group *group,
+			    const struct status *running)
 {
+	const char *name = running->name;
 	int result = 0;
 
 	for (const struct find *find = group->finds; find < group->finds + group->count; find++) {
 		mark_done(scan, find->path);
-		if (find->super.role != RS_ROLE_SPARE)
+		if (find->super.role != RS_ROLE_SPARE &&
+		    running->members[find->super.role].state <= RS_MEMBER_REBUILDING)
+			error_warn("%s was member %u of %s, and has been replaced; "
+				   "'raidsim erase %s' frees it",
+				   find->path, find->super.role, name, find->path);
+		else if (find->super.role != RS_ROLE_SPARE)
 			error_warn("%s was member %u of %s, which runs without it; "
 				   "'raidsim replace %s %u %s' brings it back",
 				   find->path, find->super.role, name, name, find->super.role,
@@ -208,7 +215,7 @@ static int take_step(struct scan *scan, bool patient)
 		if (found < 0)
 			return found;
 		if (found)
-			scan->failed |= offer_to_running(scan, &group, running.name) != 0;
+			scan->failed |= offer_to_running(scan, &group, &running) != 0;
 		else if (!best.count || goes_before(&group, &best))
 			best = group;
 	}
