@@ -24,7 +24,6 @@ ram_members() {
 loop_members() {
 	local i file
 
-	[[ -e /dev/loop-control ]] || modprobe loop
 	members=()
 	for ((i = 0; i < $1; i++)); do
 		file=/dev/shm/member.$SRANDOM
