@@ -51,30 +51,31 @@ def samples:
     elif .ns then { load, value: (.ns / .mib) }
     else { load, value } end;
 
-def median: map(values) | sort
-  | if length == 0 then null else (.[(length - 1) / 2 | floor] + .[length / 2 | floor]) / 2 end;
-
 def rounded($digits): if . then pow(10; $digits) as $scale | . * $scale | round / $scale else . end;
 
 # A ratio above 1 is in our favour.  A target inside the rounds' spread, or unmeasured, is unclear.
+# The values are those of the round with the median ratio.
 def judge($samples):
   . as $row
   | [(.ours_rig, .peer_rig) as $rig
      | [$samples[] | select(.rig == $rig and .measure == $row.measure and .load == $row.load)]
     ] as [$ours, $peer]
-  | [[$ours, $peer] | transpose[] | select(all) | map(.value)
-     | if $row.measure == "throughput" then reverse else . end] as $costs
+  | def costs: map(.value) | if $row.measure == "throughput" then reverse else . end;
+    [[$ours, $peer] | transpose[] | select(all)] as $rounds
+  | ($rounds | map(costs)) as $costs
+  | ($rounds | sort_by(costs | if .[0] > 0 then .[1] / .[0] else infinite end)
+     | .[(length - 1) / 2 | floor] // [$ours[0], $peer[0]]) as $middle
   | [$costs[] | select(.[0] > 0) | .[1] / .[0]] as $ratios
   | [$costs[] | if $row.ratio_at_least then .[1] >= .[0] * $row.ratio_at_least
                 elif $row.ours_at_most then .[0] <= $row.ours_at_most else empty end] as $met
   | . + {
-      ours: ($ours | map(.value) | median | rounded(2)),
-      peer: ($peer | map(.value) | median | rounded(2)),
-      ratio: ($ratios | median | rounded(3)),
+      ours: ($middle[0].value | rounded(2)),
+      peer: ($middle[1].value | rounded(2)),
+      ratio: ($middle | costs | if all and .[0] > 0 then .[1] / .[0] else null end | rounded(3)),
       ratio_min: ($ratios | min | rounded(3)),
       ratio_max: ($ratios | max | rounded(3)),
-      ours_p99_us: ($ours | map(.p99_us) | median | rounded(0)),
-      peer_p99_us: ($peer | map(.p99_us) | median | rounded(0)),
+      ours_p99_us: ($middle[0].p99_us | rounded(0)),
+      peer_p99_us: ($middle[1].p99_us | rounded(0)),
       verdict: (if (.ratio_at_least // .ours_at_most | not) then null
                 elif $met | unique == [true] then "met"
                 elif $met | unique == [false] then "missed" else "unclear" end)
