@@ -96,7 +96,7 @@ reads_right() {
 	[[ $(listed trace) == $'0.000000000 16 2 R\n1.000000000 8 1 W\n1.000000000 24 3 R' ]]
 	[[ $(listed trace --volume 1360) == '0.000000000 24 3 R' ]]
 	refused 0 '2 volumes are laid over each other' convert trace
-	refused 1 "no volume '7'; there are: 1283 1360" convert trace --volume 7
+	refused 1 "no volume '7'; the trace's names are: 1283 1360" convert trace --volume 7
 }
 
 @test "a blkreplay direction is its first letter, and joined loads follow one another" {

@@ -292,7 +292,8 @@ static int refuse_empty(const struct trace *trace)
 				"no request within --start and --duration; the nearest is at %s",
 				units_time(trace->last_ns - trace->origin_ns).text);
 	if (list && wanted && !names_contain(&facts->volumes, wanted))
-		return error_at(facts->name, 0, "no volume '%s'; there are: %s", wanted, list);
+		return error_at(facts->name, 0, "no volume '%s'; the trace's names are: %s", wanted,
+				list);
 	if (facts->format == FORMAT_BLKPARSE || facts->format == FORMAT_BLKTRACE)
 		return error_at(facts->name, 0,
 				"no queue (Q) event; record with 'blktrace -a queue'");

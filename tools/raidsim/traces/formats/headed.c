@@ -119,7 +119,7 @@ static int check_names(const char *file, const struct header *header)
 {
 	if (!header->line)
 		return error_at(file, 0,
-				"has no header above its requests, such as "
+				"has no header with requests below it; a header is like "
 				"'time_s,offset_bytes,size_bytes,op'");
 	for (enum column_role role = 0; role < COLUMN_REQUIRED; role++) {
 		if (!header->number[role])
