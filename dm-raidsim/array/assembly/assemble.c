@@ -253,7 +253,9 @@ static void take_name(struct rs_draft *draft)
 {
 	char name[RS_NAME_BYTES] = "";
 
-	dm_copy_name_and_uuid(dm_table_get_md(draft->base->ti->table), name, NULL);
+	/* It fails if the device is being removed. */
+	if (dm_copy_name_and_uuid(dm_table_get_md(draft->base->ti->table), name, NULL))
+		return;
 	draft->renames = draft->rename && strcmp(name, draft->identity.name) != 0;
 	memcpy(draft->identity.name, name, sizeof(name));
 }

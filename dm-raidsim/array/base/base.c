@@ -11,6 +11,7 @@ static const struct {
 	[RS_WQ_STARVED] = { "starved", true }, [RS_WQ_REPAIR] = { "repair", true },
 	[RS_WQ_META] = { "meta", true },       [RS_WQ_PIECE] = { "piece", false },
 	[RS_WQ_QUEUE] = { "queue", false },    [RS_WQ_LOG] = { "log", true },
+	[RS_WQ_SUBMIT] = { "submit", false },
 };
 
 static int create_workqueues(struct rs_base *base)

@@ -22,6 +22,7 @@ enum rs_workqueue {
 	RS_WQ_META,
 	RS_WQ_PIECE,
 	RS_WQ_QUEUE,
+	RS_WQ_SUBMIT,
 	RS_WORKQUEUES
 };
 

@@ -370,7 +370,7 @@ void rs_access_submit(struct bio *bio)
 		struct padded_bio *padded = container_of(bio, struct padded_bio, bio);
 
 		INIT_WORK(&padded->submit, submit_work);
-		queue_work(group->members->base->wq[RS_WQ_QUEUE], &padded->submit);
+		queue_work(group->members->base->wq[RS_WQ_SUBMIT], &padded->submit);
 	} else {
 		submit_bio_noacct(bio);
 	}

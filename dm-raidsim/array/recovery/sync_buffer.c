@@ -14,7 +14,8 @@ static u32 nr_blocks(const struct rs_sync_buffer *buffer)
 int rs_sync_buffer_init(struct rs_sync_buffer *buffer, struct rs_metadata *meta, u32 blocks,
 			enum rs_purpose purpose)
 {
-	const gfp_t gfp = GFP_NOIO | __GFP_NOWARN;
+	/* A suspend waits for the caller, and may be what keeps reclaim from freeing memory. */
+	const gfp_t gfp = GFP_NOIO | __GFP_RETRY_MAYFAIL | __GFP_NOWARN;
 	struct rs_stripe_buffer *stripe = &buffer->stripe;
 
 	buffer->meta = meta;
