@@ -96,11 +96,11 @@ blames() {
 
 @test "with members missing, a request costs what it must and no more" {
 	disks 5 1M
-	array 6 16 "0 - 2 3 4" volatile
+	array 6 16 "0 - 2 3 4" volatile stripe_cache 0
 	costs 3 0 check 0+8
 	costs 2 2 write 0+8
 	costs 3 3 write 16+8
-	restart "0 - - 3 4" volatile
+	restart "0 - - 3 4" volatile stripe_cache 0
 	costs 3 0 check 0+8
 	costs 3 2 write 0+8
 	restart "- 1 2 3 -" volatile

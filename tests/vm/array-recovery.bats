@@ -14,6 +14,17 @@ replace() {
 	tell replace "$1" "$(<"/sys/block/dm-$((FIRST_MINOR + ${2:-4}))/dev")"
 }
 
+# Usage: replace_halfway MEMBER DISK
+# The copy then stands still.  No faster rate would do, since the virtual clock can leap.
+replace_halfway() {
+	disk "$2" fault hang on write range $((DATA_SECTOR + 160))+8
+	tell sync_rate 160K
+	replace "$@"
+	await disk_says "$2" hung=1
+	tell sync_rate 1
+	disk "$2" clear
+}
+
 @test "a working member is replaced in place, past bad sectors on it and on its peer" {
 	disks 5 1200K
 	for level in 10 5; do
@@ -34,11 +45,10 @@ replace() {
 @test "a replacement keeps up with writes and a reload, and outlives either device" {
 	disks 5 1200K
 	for ending in reload old new; do
-		words=(sync_rate 8K parity_schedule hold write_policy rmw "${SPARE[@]}")
+		words=(sync_rate 1 parity_schedule hold write_policy rmw "${SPARE[@]}")
 		array 5 16 "0 1 2" format assume_clean "${words[@]}"
 		io write all
-		replace 1
-		await status_is "done" 24
+		replace_halfway 1 4
 		io churn 60
 		status_is array healthy action rebuild
 		case $ending in
@@ -61,10 +71,8 @@ replace() {
 	array 1 16 "0 1" format assume_clean "${words[@]}"
 	replace 0
 	idle replacing -
-	tell sync_rate 8K
-	replace 0 3
-	await status_is "done" 24
-	reload "- 1" sync_rate 8K "${words[@]}"
+	replace_halfway 0 3
+	reload "- 1" sync_rate 1 "${words[@]}"
 	io write all
 	tell sync_rate 0
 	idle array healthy replacing -
@@ -74,7 +82,7 @@ replace() {
 
 @test "a copy that hangs can be given up, and its member stays" {
 	disks 5 1200K
-	array 5 16 "0 1 2" format assume_clean sync_rate 8K "${SPARE[@]}"
+	array 5 16 "0 1 2" format assume_clean sync_rate 1 "${SPARE[@]}"
 	refused "not being replaced" tell replace 1 -
 	replace 1
 	disk 4 fault hang
@@ -92,7 +100,7 @@ replace() {
 	io write all
 	reload "0 1" rebuild 1 "${SPARE[@]}"
 	idle array healthy
-	tell sync_rate 8K
+	tell sync_rate 1
 	replace 0
 	tell fail 1
 	disk 0 fault read-error
