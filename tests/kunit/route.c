@@ -4,6 +4,16 @@
 
 #define ROUNDS 1500
 
+/* It is too large for the stack. */
+static struct rs_balance *new_balance(struct kunit *test, enum rs_read_policy policy)
+{
+	struct rs_balance *balance = kunit_kzalloc(test, sizeof(*balance), GFP_KERNEL);
+
+	KUNIT_ASSERT_NOT_NULL(test, balance);
+	balance->policy = policy;
+	return balance;
+}
+
 /* The members that a route sends to for a sector, of those that hold it. */
 static u64 servers(const struct rs_route *route, const struct rs_geometry *geo, u64 sector)
 {
@@ -21,7 +31,7 @@ static u64 servers(const struct rs_route *route, const struct rs_geometry *geo, 
 static void each_sector_is_read_once_from_a_readable_member(struct kunit *test)
 {
 	struct rs_random random = { 1 };
-	struct rs_balance balance = {};
+	struct rs_balance *balance = new_balance(test, RS_READ_NEAREST);
 
 	for (u32 round = 0; round < ROUNDS; round++) {
 		const struct rs_geometry geo = random_geometry(test, &random, round % RS_LEVELS);
@@ -32,8 +42,8 @@ static void each_sector_is_read_once_from_a_readable_member(struct kunit *test)
 
 		for (u32 losses = rs_random_below(&random, 4); losses; losses--)
 			readable &= ~BIT_ULL(rs_random_below(&random, geo.members));
-		balance.policy = rs_random_below(&random, RS_READ_POLICIES);
-		routed = rs_route_read(&route, &geo, readable, idle, round % 7 ? &balance : NULL);
+		balance->policy = rs_random_below(&random, RS_READ_POLICIES);
+		routed = rs_route_read(&route, &geo, readable, idle, round % 7 ? balance : NULL);
 
 		for (u64 sector = route.sectors.start; sector < route.sectors.end; sector++) {
 			possible &= (naive_place(&geo, sector, &row) & readable) != 0;
@@ -49,7 +59,7 @@ static void each_sector_is_read_once_from_a_readable_member(struct kunit *test)
 static void each_sector_is_written_to_every_copy_present(struct kunit *test)
 {
 	struct rs_random random = { 2 };
-	struct rs_balance balance = {};
+	struct rs_balance *balance = new_balance(test, RS_READ_NEAREST);
 
 	for (u32 round = 0; round < ROUNDS; round++) {
 		const struct rs_geometry geo = random_geometry(test, &random, round % RS_LEVEL_5);
@@ -57,7 +67,7 @@ static void each_sector_is_written_to_every_copy_present(struct kunit *test)
 		const u64 present = geo.everyone & ~BIT_ULL(rs_random_below(&random, 12));
 		u64 row;
 
-		rs_route_write(&route, &geo, present, &balance);
+		rs_route_write(&route, &geo, present, balance);
 		for (u64 sector = route.sectors.start; sector < route.sectors.end; sector++)
 			KUNIT_ASSERT_EQ(test, servers(&route, &geo, sector),
 					naive_place(&geo, sector, &row) & present);
@@ -87,13 +97,13 @@ static void round_robin_shares_reads_evenly(struct kunit *test)
 static void split_reads_half_of_the_units_from_each_side(struct kunit *test)
 {
 	const struct rs_geometry geo = geometry_of(test, RS_LEVEL_01, 0, 4, 8);
-	struct rs_balance balance = { .policy = RS_READ_SPLIT };
+	struct rs_balance *balance = new_balance(test, RS_READ_SPLIT);
 
 	for (u64 units = 1; units <= 14; units++) {
 		struct rs_route route = { .sectors = { 24, 24 + 8 * units } };
 		u64 first_side = 0;
 
-		KUNIT_ASSERT_TRUE(test, rs_route_read(&route, &geo, geo.everyone, 0, &balance));
+		KUNIT_ASSERT_TRUE(test, rs_route_read(&route, &geo, geo.everyone, 0, balance));
 		for (u64 sector = route.sectors.start; sector < route.sectors.end; sector += 8)
 			first_side += (servers(&route, &geo, sector) & 3) != 0;
 		KUNIT_EXPECT_TRUE(test, first_side == units / 2 || first_side == (units + 1) / 2);

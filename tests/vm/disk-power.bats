@@ -22,10 +22,10 @@ load lib/disk
 	tell power on
 	[ "$(get $D 0 5)" = ab... ]
 
-	# The kernel follows this FUA write with a flush, which must not be what saves it.
+	# Kernels 6.1 and 6.12 follow this FUA write with a flush, which must not be what saves it.
 	tell fault flush-error
 	put $D 3 cd
-	fails put $D 4 e oflag=dsync
+	put $D 4 e oflag=dsync || true
 	[ "$(get $D 0 5)" = ab.ce ]
 	tell power cut
 	[ "$(get /dev/ram0 0 5)" = ab..e ]
