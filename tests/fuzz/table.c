@@ -92,9 +92,10 @@ static void check_model_round_trip(const struct rs_model *given)
 
 	rs_model_init(&again);
 	for (const struct rs_model_param *param = rs_model_params; param->name; param++) {
-		const char *value = rs_model_format(given, param, text);
+		const char *value;
 
-		assert(!value || rs_model_set(&again, param, value));
+		for (u32 row = 0; (value = rs_model_format(given, param, row, text)); row++)
+			assert(rs_model_set(&again, param, value));
 		assert(rs_model_get(&again, param) == rs_model_get(given, param));
 	}
 }

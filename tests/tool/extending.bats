@@ -10,5 +10,5 @@ load ../lib/guide
 	cp --recursive "${BATS_TEST_DIRNAME%/tests/*}/dm-raidsim" .
 	guide_commands extending 'Add a fault mode' | sed '/^END$/q' | bash -e
 	[ "$(grep -lr RS_FAULT_LOST_FLUSH dm-raidsim | wc -l)" = 3 ]
-	gcc -Wall -Werror -fsyntax-only dm-raidsim/core/drive/{fault,rule}.c
+	gcc -Wall -Werror -fsyntax-only -Idm-raidsim dm-raidsim/core/drive/{fault,rule}.c
 }

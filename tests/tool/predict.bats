@@ -234,12 +234,14 @@ predict() {
 	refused 2 "" predict --level 6 --members 8 "${FIXED[@]}" --missing 1,5,6
 }
 
-@test "small sequential writes become whole stripes if they are submitted together" {
+@test "small sequential writes become whole stripes if they are combined, or submitted together" {
 	local load=(--level 5 --members 5 --unit 16K "${FIXED[@]}" --depth 16 trace)
 
 	seq 0 1599 | awk '{ printf "0,%d,4096,w,0\n", $1 * 8 }' >trace
-	predict "${load[@]}"
+	predict "${load[@]}" --write-combine off --stripe-cache 0
 	holds 'method("rmw") == 1600'
-	predict "${load[@]}" --together
+	predict "${load[@]}"
+	holds 'method("full-stripe") >= 90'
+	predict "${load[@]}" --write-combine off --together
 	holds '(.iops | near(1600; 1)) and method("full-stripe") == 100 and method("rmw") == 0'
 }

@@ -120,21 +120,32 @@ table() {
 	holds '.notes[0] | test("missed by 33%")'
 }
 
-@test "a fit predicts sizes that were not run within 5%, or 10% beyond the largest" {
-	local grid=("${SWEEP[@]}" --requests 5000) sizes=12K,24K,48K,96K,192K,384K,768K,3M,6M,24M
+# Usage: fit_predicts LARGEST_KIB SIZES OPTION...
+fit_predicts() {
+	local grid=("${SWEEP[@]}" --requests 5000 "${@:3}")
 
-	for varied in "--vary=level=0,1,10 --vary=reads=0%,100%" "--level=5"; do
-		# shellcheck disable=SC2086 # several options
-		raidsim "${grid[@]}" $varied --vary sizes=4K..16M --output run.json >/dev/null
-		# shellcheck disable=SC2086
-		result "${grid[@]}" $varied --vary "sizes=$sizes"
-		truth=$(figure '.tables.points.rows | sort_by(.request_kib) | map(.mean_ms)')
-		result fit run.json --sizes $sizes
-		holds "[rows(\"predictions\"), $truth] | transpose | length >= 10 and all(.[1] as \$ms |
-			.[0] | (if .remark == \"\" then 5 else 10 end) as \$pct | .mean_ms | near(\$ms; \$pct))"
-		holds 'rows("fits") | map(select(.step == "mean")) | all(.r_squared > 0.99)'
-		holds 'rows("predictions") | all((.remark == "extrapolated") == (.request_kib > 16384))'
-	done
+	raidsim "${grid[@]}" --vary "sizes=4K..$1K" --output run.json >/dev/null
+	result "${grid[@]}" --vary "sizes=$2"
+	truth=$(figure '.tables.points.rows | sort_by(.request_kib) | map(.mean_ms)')
+	result fit run.json --sizes "$2"
+	holds "[rows(\"predictions\"), $truth] | transpose | length >= 10 and all(.[1] as \$ms |
+		.[0] | (if .remark == \"\" then 5 else 10 end) as \$pct | .mean_ms | near(\$ms; \$pct))"
+	holds 'rows("fits") | map(select(.step == "mean")) | all(.r_squared > 0.99)'
+	holds "rows(\"predictions\") | all((.remark == \"extrapolated\") == (.request_kib > $1))"
+}
+
+@test "a fit predicts sizes that were not run within 5%, or 10% beyond the largest" {
+	local sizes=12K,24K,48K,96K,192K,384K,768K,3M
+
+	fit_predicts 16384 $sizes,6M,24M --vary level=0,1,10 --reads 0%
+	fit_predicts 16384 $sizes,6M,24M --vary level=0,5
+	fit_predicts 2048 $sizes --vary level=1,10
+}
+
+@test "a fit warns of mirrored reads so long that they are cut, and shared between the copies" {
+	raidsim "${SWEEP[@]}" --requests 2000 --level 10 --vary sizes=4K..16M -o run.json >/dev/null
+	result fit run.json
+	holds '.notes[0] | test("held out is missed")'
 }
 
 @test "the fit of the transfer step finds the disks' rate" {

@@ -41,7 +41,7 @@ stream() {
 		io_and_members write 0+8 discard "0+$stripe" write 0+8
 
 		# A scrub reads the members, and what it rewrites is forgotten.
-		spoil 1 $DATA_SECTOR 8
+		spoil 1 "$DATA_SECTOR" 8
 		scrub repair 1
 		io write 16+8 write 0+8
 		scrub check 0
@@ -67,7 +67,7 @@ stream() {
 		stream 4K 1 640K
 		# The first stripe is under way before the stream is known.  Two lose their parity.
 		[[ $list == *-* ]] && stripes=7 || stripes=9
-		is "$(used prefetch)" $stripes
+		is "$(used prefetch)" "$stripes"
 		tell stats reset
 		stream 4K 1 640K
 		is "$(used prefetch)" 0

@@ -91,7 +91,7 @@ nothing_is_left() {
 		cat <<-'EOF'
 			array=/dev/mapper/experiment-$PPID
 			dmsetup create --concise "knife,,,,0 8 linear $array 0,8 2040 linear $array 8"
-			sed "s,$array,/dev/mapper/knife," | fio "$@"
+			sed "s,redirect=.*,redirect=/dev/mapper/knife," | fio "$@"
 			dmsetup remove knife
 		EOF
 	)"

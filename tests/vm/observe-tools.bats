@@ -11,6 +11,7 @@ load ../lib/guide
 # Usage: watch_writes SCRIPT
 # Four writes of five units each cut five stripes into 4, 1+3, 2+2, 3+1 and 4 units.
 watch_writes() {
+	raidsim set a --stripe-cache 0 --quiet
 	run -0 bpftrace "$top/tools/bpftrace/$1.bt" \
 		-c "$(type -P dd) if=/dev/zero of=/dev/mapper/a bs=320K count=4 oflag=direct"
 }

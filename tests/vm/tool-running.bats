@@ -84,7 +84,8 @@ load ../lib/guide
 	raidsim set a --parity-schedule hold --write-copy off
 	holds '.settings == {layout: "left-symmetric", write_policy: "reconstruct",
 		write_copy: "off", write_merge: "off", read_through: "off", queue_depth: 1,
-		parity_schedule: "hold", sync_rate: 20971520}' status a
+		parity_schedule: "hold", sync_rate: 20971520, write_combine: "on",
+		stripe_cache: 16777216, fast_marks: "on", sync_yield: "on", consistency: "bitmap"}' status a
 	refused "a is level 5: " set a --read-policy split
 	intact
 }

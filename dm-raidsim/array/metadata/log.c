@@ -253,8 +253,9 @@ static bool log_entries(struct rs_log *log)
 /* A replay would undo the write.  So might one of a generation that an earlier table left. */
 static bool forbids_bypass(const struct rs_log *log, struct rs_span rows)
 {
-	for_each_stripe(stripe, log,
-			rows) if (test_bit(stripe % RS_STRIPE_SET_BITS, log->live)) return true;
+	for_each_stripe(stripe, log, rows)
+		if (test_bit(stripe % RS_STRIPE_SET_BITS, log->live))
+			return true;
 	return !READ_ONCE(log->open);
 }
 

@@ -72,12 +72,12 @@ static double cost_at(const gsl_vector *point, void *context)
 static void descend(struct simplex *simplex, gsl_vector *point, double step)
 {
 	gsl_multimin_function function = { cost_at, simplex->count, simplex };
-	const gsl_multimin_fminimizer_type *const type = gsl_multimin_fminimizer_nmsimplex2;
-	gsl_multimin_fminimizer *minimizer =
-		alloc_check(gsl_multimin_fminimizer_alloc(type, simplex->count));
+	__auto_type minimizer =
+		gsl_multimin_fminimizer_alloc(gsl_multimin_fminimizer_nmsimplex2, simplex->count);
 	double steps[SEARCH_PARAMETERS_MAX];
 	gsl_vector_view view = gsl_vector_view_array(steps, simplex->count);
 
+	alloc_check(minimizer);
 	gsl_vector_set_all(&view.vector, step);
 	gsl_multimin_fminimizer_set(minimizer, &function, point, &view.vector);
 	for (size_t i = 0; i < simplex->count * STEPS_PER_PARAMETER; i++)

@@ -77,7 +77,7 @@ int fio_start(struct fio *fio)
 		fio->argv[ARRAY_SIZE(ours) + i] = fio->args[i];
 	if (fio->job_text)
 		fio->argv[ARRAY_SIZE(ours) + count] = "-";
-	if (fio->device)
+	if (fio->job_text && fio->device)
 		use_alias(fio);
 	fio->child = (struct child){
 		.argv = fio->argv,

@@ -203,7 +203,7 @@ static int run(void *context, int argc, char **argv)
 		return argc ? error_usage("--list runs nothing; leave it or '%s' out", argv[0]) :
 			      list_jobs(settings);
 	if (argc < 2)
-		return error_usage("run needs JOB.fio NAME; --list shows the shipped jobs");
+		return error_usage("give JOB.fio and NAME; --list shows the shipped jobs");
 	err = watch_check(&settings->watch, &settings->output);
 	if (err)
 		return err;
