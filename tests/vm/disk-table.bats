@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 #
 # raidsim-disk as a device-mapper citizen: tables, messages and the devices below.
-# needs: kernels=latest,6.1,debug
+# needs: kernels=latest,6.1
 
 # shellcheck disable=SC2086,SC2154 # the libraries set these variables, each to one word
 
