@@ -3,7 +3,7 @@
 # What most guest tests need: members, and an empty machine afterwards.  "load lib/common".
 
 # shellcheck disable=SC2034 # the tests use these
-top=${BASH_SOURCE[0]%/tests/vm/*}
+top=${BASH_SOURCE[0]%/tests/*}
 members=()
 
 # Usage: ram_members COUNT SIZE
