@@ -36,6 +36,11 @@ setup() {
 	((EUID == 0)) || skip "only root can enter another root"
 }
 
+@test "make demo installs what it needs, runs fio and ends with its report" {
+	run -0 inside builder root 'make -C /source demo'
+	[[ $output == *full-stripe*.html* ]]
+}
+
 @test "the packages build on Debian 13" {
 	inside builder root 'make -C /source deb'
 	cp "$BATS_FILE_TMPDIR"/builder/source/build/{raidsim,dm-raidsim-dkms}_*.deb \

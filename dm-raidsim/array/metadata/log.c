@@ -320,7 +320,8 @@ bool rs_log_may_bypass(struct rs_log *log, struct rs_span rows, struct rs_waiter
 
 void rs_log_bypassed(struct rs_log *log, struct rs_span rows)
 {
-	for_each_stripe(stripe, log, rows) set_bit(stripe % RS_STRIPE_SET_BITS, log->unflushed);
+	for_each_stripe(stripe, log, rows)
+		set_bit(stripe % RS_STRIPE_SET_BITS, log->unflushed);
 }
 
 void rs_log_suspend(struct rs_log *log)
