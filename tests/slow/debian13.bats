@@ -50,7 +50,7 @@ setup() {
 @test "they install in a clean root, where DKMS builds the module" {
 	inside clean root "apt-get update
 		apt-get install --yes --no-install-recommends --target-release trixie-backports \
-			tiny-initramfs linux-{image,headers}-$release
+			linux-{binary-unsigned,modules,headers}-$release
 		apt-get install --yes --no-install-recommends /tmp/*.deb"
 	run -0 inside clean root 'dkms status'
 	[[ $output == *"dm-raidsim/"*", $release, x86_64: installed"* ]]
