@@ -41,18 +41,24 @@ static bool take_sequels(struct rs_piece *piece, bool may_linger)
 	}
 }
 
-static void prefetched(struct rs_task *task)
+static void gathered(struct rs_task *task)
 {
+	struct rs_piece *piece = rs_piece_of(task);
+
 	if (task->lock.range.kind)
-		take_sequels(rs_piece_of(task), false);
-	if (!opens_stripe(rs_piece_of(task)))
-		WRITE_ONCE(task->io->streams.deep, true);
+		take_sequels(piece, false);
+	rs_stream_gathered(&task->io->streams, &task->io->base->geo, piece->space.sectors);
 	rs_piece_serve(task);
+}
+
+static bool prefetches(struct rs_piece *piece)
+{
+	return opens_stripe(piece) && rs_piece_prefetch(piece, gathered);
 }
 
 static void go_on(struct rs_piece *piece)
 {
-	if (!opens_stripe(piece) || !rs_piece_prefetch(piece, prefetched))
+	if (!prefetches(piece))
 		rs_piece_serve(&piece->task);
 }
 
@@ -62,9 +68,8 @@ static void lingered(struct rs_task *task)
 
 	take_sequels(piece, false);
 	rs_task_lap(task, RS_PHASE_LOCK);
-	if (opens_stripe(piece))
-		WRITE_ONCE(task->io->streams.deep, false);
-	go_on(piece);
+	if (!prefetches(piece))
+		gathered(task);
 }
 
 static enum hrtimer_restart time_is_up(struct hrtimer *timer)
@@ -96,7 +101,7 @@ void rs_combine_start(struct rs_piece *piece, bool combines, bool in_stream)
 {
 	const struct rs_geometry *geo = &piece->task.io->base->geo;
 	const struct bio *bio = piece->space.cursor.request->bio;
-	const struct rs_span sectors = piece->space.sectors;
+	struct rs_span sectors = piece->space.sectors;
 	struct rs_lock *lock = &piece->task.lock;
 
 	piece->in_stream = in_stream && piece->caches;
@@ -106,6 +111,8 @@ void rs_combine_start(struct rs_piece *piece, bool combines, bool in_stream)
 		lock->fills_stripe = in_stream && rs_is_stripe_edge(geo, sectors.end);
 		lock->linger = NULL;
 	}
-	rs_task_enter(&piece->task, piece->in_stream ? rs_stream_span(geo, sectors) : sectors,
-		      piece->space.write, combines ? entered : rs_piece_serve);
+	if (piece->in_stream)
+		sectors = rs_stream_lock_span(&piece->task.io->streams, geo, sectors);
+	rs_task_enter(&piece->task, sectors, piece->space.write,
+		      combines ? entered : rs_piece_serve);
 }

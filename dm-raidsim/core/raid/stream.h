@@ -3,7 +3,8 @@
  * Sequential writes that arrive one by one.  Their pieces lock whole stripes, so that
  * those which wait can be combined.  The piece that opens a stripe waits a moment for
  * the rest of it, if that has paid before.  Otherwise it reads the rest into the stripe
- * cache, and the writes that follow need no pre-reads.
+ * cache, and the writes that follow need no pre-reads.  If so few of those are outstanding
+ * that they seldom share a row, they lock their own rows and go out side by side.
  */
 #ifndef RS_CORE_STREAM_H
 #define RS_CORE_STREAM_H
@@ -15,9 +16,11 @@
 
 /* These are hints, and need no lock. */
 struct rs_streams {
-	u64 ends[1
-		 << RS_STREAM_BITS]; /* twice where a write ended, plus 1 if it followed another */
-	bool deep; /* the last stripe that was opened filled up before it was written */
+	/* Twice where a write ended, plus 1 if it followed another. */
+	u64 ends[1 << RS_STREAM_BITS];
+	/* Of the last stripe that was opened, and had to wait: */
+	bool deep; /* it filled up meanwhile */
+	bool shallow; /* it gathered a unit and a half at most */
 };
 
 static inline bool rs_writes_combine(const struct rs_geometry *geo, const u64 settings[RS_SETTINGS])
@@ -43,7 +46,7 @@ static inline bool rs_stream_note(struct rs_streams *streams, const struct rs_ge
 	       geo->unit_sectors <= min_t(u64, RS_PIECE_ROWS, (u64)cache->slots * RS_BLOCK_ROWS);
 }
 
-/* The sectors whose rows a stream's piece locks. */
+/* A piece, widened to whole stripes. */
 static inline struct rs_span rs_stream_span(const struct rs_geometry *geo, struct rs_span piece)
 {
 	u32 offset;
@@ -66,6 +69,26 @@ static inline bool rs_is_stripe_edge(const struct rs_geometry *geo, u64 sector)
 static inline bool rs_opens_stripe(const struct rs_geometry *geo, struct rs_span piece)
 {
 	return piece.end - piece.start < geo->stripe_sectors && rs_is_stripe_edge(geo, piece.start);
+}
+
+/* The sectors whose rows a stream's piece locks. */
+static inline struct rs_span rs_stream_lock_span(const struct rs_streams *streams,
+						 const struct rs_geometry *geo,
+						 struct rs_span piece)
+{
+	if (READ_ONCE(streams->shallow) && !rs_is_stripe_edge(geo, piece.start))
+		return piece;
+	return rs_stream_span(geo, piece);
+}
+
+/* A piece that opened a stripe has waited, and taken over the writes that came meanwhile. */
+static inline void rs_stream_gathered(struct rs_streams *streams, const struct rs_geometry *geo,
+				      struct rs_span piece)
+{
+	const u64 sectors = piece.end - piece.start;
+
+	WRITE_ONCE(streams->deep, sectors >= geo->stripe_sectors);
+	WRITE_ONCE(streams->shallow, 2 * sectors <= 3ULL * geo->unit_sectors);
 }
 
 /* Plans the prefetch of such a piece.  Returns false if there is nothing to read. */

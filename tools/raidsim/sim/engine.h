@@ -144,7 +144,7 @@ struct sim_job *job_access_done(struct engine *engine, struct rs_drive_access *a
 bool piece_start_direct(struct engine *engine, struct sim_request *request);
 void piece_start(struct engine *engine, struct sim_request *request, struct rs_span sectors,
 		 bool in_stream);
-/* For a piece that has its lock.  A prefetch, if it returns true, ends in lock_prefetched(). */
+/* For a piece that has its lock.  A prefetch, if it returns true, ends in lock_gathered(). */
 void piece_serve(struct engine *engine, struct sim_piece *piece);
 bool piece_prefetch(struct engine *engine, struct sim_piece *piece);
 /* For a pass that the log has let through. */
@@ -153,7 +153,7 @@ void piece_write(struct engine *engine, struct sim_piece *piece);
 struct sim_piece *piece_job_done(struct engine *engine, struct sim_job *job);
 
 void lock_acquire(struct engine *engine, struct sim_piece *piece);
-void lock_prefetched(struct engine *engine, struct sim_piece *piece);
+void lock_gathered(struct engine *engine, struct sim_piece *piece);
 void lock_release(struct engine *engine, struct sim_piece *piece);
 /* For the first piece that lingers, when its time is up. */
 void lock_end_lingering(struct engine *engine);

@@ -34,17 +34,16 @@ static void take_sequels(struct engine *engine, struct sim_piece *piece)
 	}
 }
 
-void lock_prefetched(struct engine *engine, struct sim_piece *piece)
+void lock_gathered(struct engine *engine, struct sim_piece *piece)
 {
 	take_sequels(engine, piece);
-	engine->streams.deep |= !opens_stripe(engine, piece);
+	rs_stream_gathered(&engine->streams, &engine->array->geo, piece->route.sectors);
 	piece_serve(engine, piece);
 }
 
-static void go_on(struct engine *engine, struct sim_piece *piece)
+static bool prefetches(struct engine *engine, struct sim_piece *piece)
 {
-	if (!opens_stripe(engine, piece) || !piece_prefetch(engine, piece))
-		piece_serve(engine, piece);
+	return opens_stripe(engine, piece) && piece_prefetch(engine, piece);
 }
 
 static void entered(struct engine *engine, struct sim_piece *piece)
@@ -53,16 +52,16 @@ static void entered(struct engine *engine, struct sim_piece *piece)
 	if (piece->range.kind && engine->streams.deep && opens_stripe(engine, piece)) {
 		piece->linger_ns = engine->now_ns + RS_LINGER_NS;
 		piece_queue_add(&engine->lingering, piece);
-	} else {
-		go_on(engine, piece);
+	} else if (!prefetches(engine, piece)) {
+		piece_serve(engine, piece);
 	}
 }
 
 static void lingered(struct engine *engine, struct sim_piece *piece)
 {
 	take_sequels(engine, piece);
-	engine->streams.deep &= !opens_stripe(engine, piece);
-	go_on(engine, piece);
+	if (!prefetches(engine, piece))
+		lock_gathered(engine, piece);
 }
 
 void lock_end_lingering(struct engine *engine)
@@ -93,7 +92,9 @@ void lock_acquire(struct engine *engine, struct sim_piece *piece)
 	struct rs_range *range = &piece->range;
 	u32 buckets[2];
 
-	range->span = rs_lock_span(geo, piece->in_stream ? rs_stream_span(geo, sectors) : sectors);
+	range->span =
+		piece->in_stream ? rs_stream_lock_span(&engine->streams, geo, sectors) : sectors;
+	range->span = rs_lock_span(geo, range->span);
 	range->shared = !piece->request->what.write;
 	range->sectors = sectors;
 	rs_find_buckets(engine->zone_shift, range->span, buckets);

@@ -216,7 +216,7 @@ static bool start_next_phase(struct engine *engine, struct sim_piece *piece)
 	if (piece->prefetching) {
 		piece->prefetching = false;
 		update_cache(engine, piece);
-		lock_prefetched(engine, piece);
+		lock_gathered(engine, piece);
 		return true;
 	}
 	if (!piece->writing && plan->write) {
