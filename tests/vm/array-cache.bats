@@ -75,6 +75,17 @@ stream() {
 	done
 }
 
+@test "the writes of a shallow stream do not wait for each other inside a stripe" {
+	disks 3 2M fault delay 5ms
+	array 5 128 "0 1 2" volatile
+	trace stripe_done
+	stream 4K 4 1M
+	# The first two stripes show the stream's depth.
+	is "$(traced "stripe=[2-7] .*method=(rmw|reconstruct)" lock_ns |
+		awk '{ for (i = 1; i <= NF; i++) n += $i > 1e6; print n, "of", NF }')" "0 of 192"
+	scrub check 0
+}
+
 @test "writes that wait for a stripe are combined, unless write_combine is off" {
 	disks 5 3M fault delay 5ms
 	for level in 5 6; do
