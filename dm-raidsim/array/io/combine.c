@@ -65,8 +65,12 @@ static void go_on(struct rs_piece *piece)
 static void lingered(struct rs_task *task)
 {
 	struct rs_piece *piece = rs_piece_of(task);
+	const u64 end = piece->space.sectors.end;
 
 	take_sequels(piece, false);
+	/* It waits for as long as they keep coming. */
+	if (piece->space.sectors.end > end && !take_sequels(piece, true))
+		return;
 	rs_task_lap(task, RS_PHASE_LOCK);
 	if (!prefetches(piece))
 		gathered(task);

@@ -46,21 +46,29 @@ static bool prefetches(struct engine *engine, struct sim_piece *piece)
 	return opens_stripe(engine, piece) && piece_prefetch(engine, piece);
 }
 
+static void linger(struct engine *engine, struct sim_piece *piece)
+{
+	piece->linger_ns = engine->now_ns + RS_LINGER_NS;
+	piece_queue_add(&engine->lingering, piece);
+}
+
 static void entered(struct engine *engine, struct sim_piece *piece)
 {
 	take_sequels(engine, piece);
-	if (piece->range.kind && engine->streams.deep && opens_stripe(engine, piece)) {
-		piece->linger_ns = engine->now_ns + RS_LINGER_NS;
-		piece_queue_add(&engine->lingering, piece);
-	} else if (!prefetches(engine, piece)) {
+	if (piece->range.kind && engine->streams.deep && opens_stripe(engine, piece))
+		linger(engine, piece);
+	else if (!prefetches(engine, piece))
 		piece_serve(engine, piece);
-	}
 }
 
 static void lingered(struct engine *engine, struct sim_piece *piece)
 {
+	const u64 end = piece->route.sectors.end;
+
 	take_sequels(engine, piece);
-	if (!prefetches(engine, piece))
+	if (piece->route.sectors.end > end && opens_stripe(engine, piece))
+		linger(engine, piece);
+	else if (!prefetches(engine, piece))
 		lock_gathered(engine, piece);
 }
 
