@@ -92,7 +92,8 @@ stream() {
 		array "$level" 32 "0 1 2 3 4" volatile
 		trace stripe_done
 		stream 12K 16 3M
-		(($(used combine) > 128))
+		# Kernel 7.3 lends these writes no plug, so a worker merges most before they can wait.
+		(($(traced "method=full-stripe" stripe | wc -w) > 128 && $(used combine) > 0))
 		[[ $(traced "method=full-stripe" combined) == *[1-9]* ]]
 		tell write_combine off
 		tell stats reset
