@@ -234,6 +234,21 @@ predict() {
 	refused 2 "" predict --level 6 --members 8 "${FIXED[@]}" --missing 1,5,6
 }
 
+@test "a write that overlaps two streams wakes the waiting write of each" {
+	# Two streams fill whole stripes, then open stripes 9 and 10, which a third covers.
+	{
+		echo time_ms,offset_bytes,size_bytes,op
+		{
+			seq -f '0 %g 1' 0 15
+			seq -f '1000 %g 1' 69 71
+			seq -f '1000 %g 1' 77 79
+			printf '%s\n' '2000 72 1' '2000 80 1' '2000 56 8' '2000 64 8' '2000 72 16'
+		} | awk '{ print $1 "," $2 * 4096 "," $3 * 4096 ",w" }'
+	} >trace
+	predict --level 5 --members 3 --unit 16K "${FIXED[@]}" trace
+	holds '.requests == 27'
+}
+
 @test "small sequential writes become whole stripes if they are combined, or submitted together" {
 	local load=(--level 5 --members 5 --unit 16K "${FIXED[@]}" --depth 16 trace)
 

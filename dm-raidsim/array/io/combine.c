@@ -68,8 +68,8 @@ static void lingered(struct rs_task *task)
 	const u64 end = piece->space.sectors.end;
 
 	take_sequels(piece, false);
-	/* It waits for as long as they keep coming. */
-	if (piece->space.sectors.end > end && !take_sequels(piece, true))
+	if (piece->space.sectors.end > end && ++piece->lingers < RS_MAX_LINGERS &&
+	    !take_sequels(piece, true))
 		return;
 	rs_task_lap(task, RS_PHASE_LOCK);
 	if (!prefetches(piece))
@@ -96,6 +96,7 @@ static void entered(struct rs_task *task)
 	if (may_linger) {
 		hrtimer_setup(&piece->linger, time_is_up, CLOCK_MONOTONIC, HRTIMER_MODE_REL);
 		task->next = lingered;
+		piece->lingers = 0;
 	}
 	if (take_sequels(piece, may_linger))
 		go_on(piece);

@@ -26,6 +26,7 @@ struct rs_piece {
 	bool by_block; /* some rows have lost too much, so each pass is one block */
 	bool caches; /* it uses the stripe cache, and does not just keep it true */
 	bool in_stream;
+	u8 lingers; /* how many periods it has waited for sequels */
 	blk_opf_t flags;
 	enum rs_stage stage;
 	bool has_parity; /* under RS_HOLD: it has been worked out */

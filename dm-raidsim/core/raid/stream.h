@@ -13,6 +13,8 @@
 
 #define RS_STREAM_BITS 6
 #define RS_LINGER_NS (500 * RS_US)
+/* The wait is renewed while writes keep coming, but a paced stream must not hold it for long. */
+#define RS_MAX_LINGERS 8
 
 /* These are hints, and need no lock. */
 struct rs_streams {

@@ -45,6 +45,7 @@ struct sim_piece {
 	struct sim_piece *next; /* in the one queue that it may be in */
 	bool in_stream, prefetching;
 	u64 linger_ns; /* until when, while it does */
+	u32 lingers;
 	u64 logging_since_ns;
 
 	/* RS_SCHEDULE_HOLD: the parity job, and what it waits for. */

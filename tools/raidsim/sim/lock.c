@@ -66,7 +66,8 @@ static void lingered(struct engine *engine, struct sim_piece *piece)
 	const u64 end = piece->route.sectors.end;
 
 	take_sequels(engine, piece);
-	if (piece->route.sectors.end > end && opens_stripe(engine, piece))
+	if (piece->route.sectors.end > end && ++piece->lingers < RS_MAX_LINGERS &&
+	    opens_stripe(engine, piece))
 		linger(engine, piece);
 	else if (!prefetches(engine, piece))
 		lock_gathered(engine, piece);
@@ -79,18 +80,17 @@ void lock_end_lingering(struct engine *engine)
 
 static void nudge(struct engine *engine, const struct rs_range *waiter)
 {
-	struct piece_queue all = engine->lingering;
-	struct sim_piece *piece, *holder = NULL;
+	struct piece_queue all = engine->lingering, woken = {};
+	struct sim_piece *piece;
 
 	engine->lingering.first = NULL;
 	while ((piece = piece_queue_pop(&all))) {
-		if (rs_ranges_conflict(&piece->range, waiter))
-			holder = piece;
-		else
-			piece_queue_add(&engine->lingering, piece);
+		const bool blocks = rs_ranges_conflict(&piece->range, waiter);
+
+		piece_queue_add(blocks ? &woken : &engine->lingering, piece);
 	}
-	if (holder)
-		lingered(engine, holder);
+	while ((piece = piece_queue_pop(&woken)))
+		lingered(engine, piece);
 }
 
 void lock_acquire(struct engine *engine, struct sim_piece *piece)
@@ -109,6 +109,7 @@ void lock_acquire(struct engine *engine, struct sim_piece *piece)
 	piece->nr_claims = buckets[0] == buckets[1] ? 1 : 2;
 	range->kind = engine->array->combines && !range->shared && piece->nr_claims == 1;
 	piece->waiting = 0;
+	piece->lingers = 0;
 	for (u32 i = 0; i < piece->nr_claims; i++)
 		piece->waiting += rs_claim_stake(&engine->claims[buckets[i]], range, i);
 
