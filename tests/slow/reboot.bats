@@ -11,7 +11,6 @@ top=$(readlink -f "$BATS_TEST_DIRNAME/../..")
 start() {
 	local last=-
 
-	modprobe loop
 	(($# == 1)) || last=$(losetup --find --show "$1/2")
 	dmsetup create a --table "0 8192 raidsim 5 128 3 $(losetup --find --show "$1/0") \
 		$(losetup --find --show "$1/1") $last $(($# - 1)) ${*:2}"

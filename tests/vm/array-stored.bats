@@ -12,7 +12,6 @@ redundant=${STORED_LEVELS:-5}
 setup_file() {
 	tar --extract --file "$BATS_TEST_DIRNAME/data/format-1.tar.xz" --directory "$BATS_FILE_TMPDIR"
 	seq -f %4095.0f 0 127 >"$BATS_FILE_TMPDIR/contents"
-	modprobe loop
 }
 
 # Usage: open_stored STATE [WORD...]

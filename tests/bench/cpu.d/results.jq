@@ -61,17 +61,18 @@ def judge($samples):
      | [$samples[] | select(.rig == $rig and .measure == $row.measure and .load == $row.load)]
     ] as [$ours, $peer]
   | def costs: map(.value) | if $row.measure == "throughput" then reverse else . end;
+    def ratio: costs | if all and .[0] > 0 then .[1] / .[0] else null end;
     [[$ours, $peer] | transpose[] | select(all)] as $rounds
   | ($rounds | map(costs)) as $costs
-  | ($rounds | sort_by(costs | if .[0] > 0 then .[1] / .[0] else infinite end)
+  | ($rounds | sort_by(ratio // infinite)
      | .[(length - 1) / 2 | floor] // [$ours[0], $peer[0]]) as $middle
-  | [$costs[] | select(.[0] > 0) | .[1] / .[0]] as $ratios
+  | ($rounds | map(ratio | values)) as $ratios
   | [$costs[] | if $row.ratio_at_least then .[1] >= .[0] * $row.ratio_at_least
                 elif $row.ours_at_most then .[0] <= $row.ours_at_most else empty end] as $met
   | . + {
       ours: ($middle[0].value | rounded(2)),
       peer: ($middle[1].value | rounded(2)),
-      ratio: ($middle | costs | if all and .[0] > 0 then .[1] / .[0] else null end | rounded(3)),
+      ratio: ($middle | ratio | rounded(3)),
       ratio_min: ($ratios | min | rounded(3)),
       ratio_max: ($ratios | max | rounded(3)),
       ours_p99_us: ($middle[0].p99_us | rounded(0)),
